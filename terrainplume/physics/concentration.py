@@ -1,0 +1,81 @@
+"""From the parts of a plume to concentrations, in plain float64. The kernel is held to this."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from terrainplume.arrays import Array, Values, floats
+from terrainplume.constants import MINIMUM_DISTANCE
+from terrainplume.physics import terrain
+from terrainplume.physics.conditions import Air, Release
+from terrainplume.physics.kao import gaussian, surviving_fraction
+from terrainplume.physics.parts import Part
+from terrainplume.physics.schemes import Scheme
+from terrainplume.physics.terrain import Treatment
+from terrainplume.physics.vertical import vertical_density
+
+
+@dataclass(frozen=True)
+class Ground:
+    """Receptors as a source sees them, in metres."""
+
+    relief: Array
+    receptor_height: Array
+    hill_relief: Array
+
+
+def vertical_term(part: Part, ground: Ground, treatment: Treatment, dividing: Array | None) -> Array:
+    """Vertical density (1/m) of one case's part. `dividing` is Hc for each of `HILL_HEIGHTS`."""
+    if dividing is not None and treatment == Treatment.STREAMLINE:
+        hill = terrain.hill_to_climb(ground.hill_relief, ground.relief, part.height)
+        height = np.interp(np.sqrt(hill), np.sqrt(terrain.HILL_HEIGHTS), dividing)
+        weight = terrain.level_weight(height, part.height, part.sigma_z)
+        level = vertical_term(part, ground, Treatment.KAO, None)
+        following = vertical_term(part, ground, Treatment.FOLLOWING, None)
+        return floats(weight * level + (1 - weight) * following)
+    height = terrain.height_above_ground(treatment, part.height, ground.relief)
+    depth = terrain.layer_depth(part.lid, ground.relief, height)
+    return vertical_density(
+        ground.receptor_height, height, part.sigma_z, depth, part.profile, part.exponent
+    )
+
+
+def concentration_per_emission(
+    scheme: Scheme,
+    air: Air,
+    release: Release,
+    x: Array,
+    y: Array,
+    ground: Ground,
+    treatment: Treatment,
+    half_life: Values = np.inf,
+    spread: bool = False,
+) -> Array:
+    """C/Q (s/m³) of one case at receptors `x` downwind and `y` to the left of the source.
+
+    With `spread` the wind has no direction, and the whole plume is radial.
+    """
+
+    def parts_at(distance: Array) -> list[Part]:
+        return scheme.plume(np.maximum(distance, MINIMUM_DISTANCE).reshape(1, -1), air, release)
+
+    dividing = scheme.dividing_heights(air)[0] if treatment == Treatment.STREAMLINE else None
+    total = np.zeros(np.shape(x))
+    for index, probe in enumerate(parts_at(np.ones(1))):
+        veer = floats(probe.veer).item()
+        along, across = x * np.cos(veer) - y * np.sin(veer), x * np.sin(veer) + y * np.cos(veer)
+        radial = spread or probe.radial
+        distance = np.hypot(x, y) if radial else along
+        part = parts_at(distance)[index]
+        reached = distance >= MINIMUM_DISTANCE
+        distance = np.maximum(distance, MINIMUM_DISTANCE)
+        if part.shear:
+            height = terrain.height_above_ground(treatment, part.height, ground.relief)
+            tilted = distance + part.shear * (ground.receptor_height - height)
+            part = replace(part, sigma_z=parts_at(tilted)[index].sigma_z)
+            reached = reached & (tilted > 0)
+        lateral = 1 / (2 * np.pi * distance) if radial else gaussian(across, part.sigma_y)
+        time = distance / part.speed if part.travel_time is None else part.travel_time
+        value = part.weight / part.speed * lateral * vertical_term(part, ground, treatment, dividing)
+        total += np.where(reached, value * surviving_fraction(time, half_life), 0.0).ravel()
+    return total

@@ -1,0 +1,42 @@
+"""A plume whose σ is a curve for each stability class."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from terrainplume.arrays import Array
+from terrainplume.physics.conditions import Air, Release
+from terrainplume.physics.parts import Part
+from terrainplume.physics.schemes.base import in_quadrature, rising_plume
+
+Curves: TypeAlias = Callable[[Array, int], tuple[Array, Array]]
+_SEARCHED = np.geomspace(1e-3, 1e6, 2000)
+
+
+def _sigma(curves: Curves, axis: int, x: Array, stability: Array, initial: Array) -> Array:
+    """σ along one axis. An initial σ enters as the upwind distance at which the curve has it."""
+    cases, case_of_row = np.unique(np.hstack([stability, initial]), axis=0, return_inverse=True)
+    sigmas = []
+    for index, start in cases:
+        upwind = 0.0
+        if start > 0:
+            curve = np.maximum.accumulate(curves(_SEARCHED, int(index))[axis])
+            upwind = float(np.interp(start, curve, _SEARCHED))
+        # Some curves level off below a large initial σ.
+        sigmas.append(np.maximum(curves(x[0] + upwind, int(index))[axis], start))
+    return np.array(sigmas)[case_of_row.ravel()]
+
+
+def class_plume(curves: Curves, x: Array, air: Air, release: Release) -> list[Part]:
+    part = rising_plume(x, air, release)
+    sigma_y = _sigma(curves, 0, x, air.stability, release.sigma_y0)
+    sigma_z = _sigma(curves, 1, x, air.stability, release.sigma_z0)
+    return [
+        replace(
+            part,
+            sigma_y=in_quadrature(sigma_y, part.sigma_y),
+            sigma_z=in_quadrature(sigma_z, part.sigma_z),
+        )
+    ]
