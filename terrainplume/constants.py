@@ -15,3 +15,4 @@ MINIMUM_WIND = 1.0
 """The slowest wind that carries a plume in the ISC3 formulas, m/s."""
 MINIMUM_DISTANCE = 1.0
 """A plume gives nothing closer to its source than this, m."""
+LARGEST_SIGMA_Z = 5000.0

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from terrainplume.physics.concentration import Ground, concentration_per_emission
-from terrainplume.physics.conditions import Air, Release
+from terrainplume.atmosphere.air import Air
+from terrainplume.physics.release import Release
 from terrainplume.physics.schemes import scheme_named
 from terrainplume.physics.terrain import Treatment
 
@@ -18,6 +19,7 @@ def columns(values):
 def air(stability="D", urban=False, pinned=None, levels=None, latitude=45.0, **changes):
     values = {
         "wind_speed": 5.0,
+        "wind_from": 270.0,
         "anemometer_height": 10.0,
         "temperature": 288.0,
         "mixing_height": 1000.0,

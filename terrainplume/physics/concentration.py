@@ -7,9 +7,10 @@ import numpy as np
 from terrainplume.arrays import Array, Values, floats
 from terrainplume.constants import MINIMUM_DISTANCE
 from terrainplume.physics import terrain
-from terrainplume.physics.conditions import Air, Release
+from terrainplume.atmosphere.air import Air
+from terrainplume.physics.release import Release
 from terrainplume.physics.kao import gaussian, surviving_fraction
-from terrainplume.physics.parts import Part
+from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.schemes import Scheme
 from terrainplume.physics.terrain import Treatment
 from terrainplume.physics.vertical import vertical_density
@@ -34,9 +35,13 @@ def vertical_term(part: Part, ground: Ground, treatment: Treatment, dividing: Ar
         following = vertical_term(part, ground, Treatment.FOLLOWING, None)
         return floats(weight * level + (1 - weight) * following)
     height = terrain.height_above_ground(treatment, part.height, ground.relief)
-    depth = terrain.layer_depth(part.lid, ground.relief, height)
+    # Draughts carry a lofted plume's centre through the lid, which must not yield to it.
+    yields_to = 0.0 if part.profile == Profile.LOFTED else part.height
+    depth = terrain.layer_depth(
+        part.lid, ground.relief, terrain.height_above_ground(treatment, yields_to, ground.relief)
+    )
     return vertical_density(
-        ground.receptor_height, height, part.sigma_z, depth, part.profile, part.exponent
+        ground.receptor_height, height, part.sigma_z, depth, part.profile, part.exponent, part.loft
     )
 
 
@@ -75,7 +80,7 @@ def concentration_per_emission(
             part = replace(part, sigma_z=parts_at(tilted)[index].sigma_z)
             reached = reached & (tilted > 0)
         lateral = 1 / (2 * np.pi * distance) if radial else gaussian(across, part.sigma_y)
-        time = distance / part.speed if part.travel_time is None else part.travel_time
+        time = distance / part.speed
         value = part.weight / part.speed * lateral * vertical_term(part, ground, treatment, dividing)
         total += np.where(reached, value * surviving_fraction(time, half_life), 0.0).ravel()
     return total

@@ -12,6 +12,7 @@ class Profile(IntEnum):
     GAUSSIAN = 0
     BESSEL = 1
     STRETCHED = 2
+    LOFTED = 3
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,30 @@ class Part:
     """Height of the reflecting lid above the source's base; infinite where there is none."""
     weight: Values = 1.0
     """Share of the emission."""
-    travel_time: Array | None = None
-    """Given only where it is not distance over speed."""
     profile: Profile = Profile.GAUSSIAN
     exponent: Values = 2.0
     """Of a stretched-exponential profile."""
+    loft: Values = 0.0
+    """Of a lofted profile: how far buoyancy holds up what the lid has turned back."""
     shear: float = 0.0
     """Matsuoka's λ."""
     radial: bool = False
     """Spread evenly over all directions instead of blown downwind."""
     veer: Values = 0.0
     """Radians clockwise from the reported wind to the wind that carries this part."""
+
+
+@dataclass(frozen=True)
+class Puff:
+    """One case's puff at each of its ages, in axes along the wind and to its left."""
+
+    along: Array
+    across: Array
+    xx: Array
+    yy: Array
+    xy: Array
+    sigma_z: Array
+
+    @classmethod
+    def round(cls, along: Array, sigma_y: Array, sigma_z: Array) -> "Puff":
+        return cls(along, 0 * along, sigma_y**2, sigma_y**2, 0 * along, sigma_z)

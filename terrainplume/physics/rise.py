@@ -6,7 +6,7 @@ import numpy as np
 
 from terrainplume.arrays import Array, Values, floats
 from terrainplume.constants import GRAVITY, NEUTRAL
-from terrainplume.physics.conditions import Release
+from terrainplume.physics.release import Release
 
 CLASS_GRADIENT = np.array([0.0, 0.0, 0.0, 0.0, 0.020, 0.035])
 """dθ/dz of each stability class, K/m."""

@@ -12,8 +12,8 @@ from terrainplume.physics.parts import Profile
 WELL_MIXED = 1.6
 """σz over the layer's depth from which a plume fills the layer evenly (ISC3)."""
 MIXING_BEGINS = 0.8
-"""Long-tailed profiles never fold flat, so from this ratio on they are blended to well mixed."""
-MOST_FOLDS = {Profile.GAUSSIAN: 4, Profile.BESSEL: 8, Profile.STRETCHED: 10}
+"""Other profiles never fold flat, so from this ratio on they are blended to well mixed."""
+MOST_FOLDS = {Profile.GAUSSIAN: 4, Profile.BESSEL: 8, Profile.STRETCHED: 10, Profile.LOFTED: 8}
 MEAN_PER_SIGMA = float(np.sqrt(2 / np.pi))
 """Mean height of a Gaussian plume at the ground, over its σz."""
 
@@ -59,10 +59,12 @@ def vertical_density(
     layer_depth: Values = np.inf,
     profile: Profile = Profile.GAUSSIAN,
     exponent: Values = 2.0,
+    loft: Values = 0.0,
 ) -> Array:
     """A profile with what would pass the lid folded back: P(f) + Σ P(2nD - f) + P(2nD + f).
 
-    For a Gaussian these are the usual images at ±2nD. Nothing reaches a receptor above the lid.
+    For a Gaussian these are the usual images at ±2nD. A lofted one has those that the lid turned
+    back raised by `loft` (Weil et al. 1997). Nothing reaches a receptor above the lid.
     """
 
     def unbounded(height: Values) -> Array:
@@ -72,6 +74,13 @@ def vertical_density(
             return stretched_profile(height, plume_height, sigma_z * MEAN_PER_SIGMA, exponent)
         return reflected_gaussian(height, plume_height, sigma_z)
 
+    def images_at(shift: Array) -> Array:
+        if profile == Profile.LOFTED:
+            turned_back = reflected_gaussian(receptor_height, shift - plume_height + loft, sigma_z)
+            return floats(turned_back + reflected_gaussian(receptor_height, shift + plume_height, sigma_z))
+        below = unbounded(shift - receptor_height)
+        return floats(below + (unbounded(shift + receptor_height) if np.any(receptor_height) else below))
+
     free = unbounded(receptor_height)
     lidded = np.isfinite(layer_depth)
     if not lidded.any():
@@ -79,12 +88,10 @@ def vertical_density(
     depth = np.where(lidded, layer_depth, 1.0)
     folded = free
     for fold in range(1, MOST_FOLDS[profile] + 1):
-        images = unbounded(2 * fold * depth - receptor_height)
-        images = images + (
-            unbounded(2 * fold * depth + receptor_height) if np.any(receptor_height) else images
-        )
+        images = images_at(2 * fold * depth)
         folded = folded + images
-        if np.all((images <= 1e-9 * folded) | (sigma_z >= WELL_MIXED * depth) | ~lidded):
+        fading = (images <= 1e-9 * folded) & (2 * fold * depth >= np.abs(plume_height))
+        if np.all(fading | (sigma_z >= WELL_MIXED * depth) | ~lidded):
             break
     if profile == Profile.GAUSSIAN:
         mixed = floats(sigma_z >= WELL_MIXED * depth)

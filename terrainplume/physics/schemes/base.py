@@ -1,15 +1,16 @@
 """What every dispersion scheme has, and the frame that most of them share."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from terrainplume.arrays import Array
 from terrainplume.constants import GRAVITY, NEUTRAL
 from terrainplume.physics import terrain
-from terrainplume.physics.conditions import Air, Release
-from terrainplume.physics.parts import Part
+from terrainplume.atmosphere.air import Air
+from terrainplume.physics.release import Release
+from terrainplume.physics.parts import Part, Puff
 from terrainplume.physics.rise import CLASS_GRADIENT, briggs_rise, induced_spread
 from terrainplume.physics.wind import wind_at_height
 
@@ -41,6 +42,21 @@ def in_quadrature(*sigmas: Array) -> Array:
     return np.asarray(np.sqrt(sum(np.square(sigma) for sigma in sigmas)))
 
 
+def widened(part: Part, release: Release, sigma_y: Array, sigma_z: Array) -> Part:
+    """A `rising_plume` with the air's spread and the source's own size added."""
+    return replace(
+        part,
+        sigma_y=in_quadrature(sigma_y, part.sigma_y, release.sigma_y0),
+        sigma_z=in_quadrature(sigma_z, part.sigma_z, release.sigma_z0),
+    )
+
+
+def counted(outside: Array, what: str) -> list[str]:
+    """A caution, if any case is outside a scheme's range."""
+    share = f" in {outside.mean():.0%} of the hours" if not outside.all() else ""
+    return [what.replace(" {}", share)] if outside.any() else []
+
+
 @dataclass(frozen=True)
 class Parameter:
     """A quantity that the user can pin, and the values that make sense for it."""
@@ -48,6 +64,7 @@ class Parameter:
     unit: str
     lowest: float
     highest: float
+    least_size: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -61,6 +78,10 @@ class Scheme:
     cautions: Callable[[Air, Release], list[str]] = lambda air, release: []
     """Other ways in which the cases lie outside the scheme's range."""
     needs_turbulence: bool = False
+    puff: Callable[[Array, Air, Release], Puff] | None = None
+    """One case's puff at ages given as one row, if it is not the plume's cross-section."""
+    puffs_wander: bool = False
+    """Whether `puff` leaves out the wander of the centre, which a dose must include."""
 
     def dividing_heights(self, air: Air) -> Array:
         """Hc for each case and each of `terrain.HILL_HEIGHTS`."""

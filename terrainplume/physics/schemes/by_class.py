@@ -7,7 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from terrainplume.arrays import Array
-from terrainplume.physics.conditions import Air, Release
+from terrainplume.atmosphere.air import Air
+from terrainplume.physics.release import Release
 from terrainplume.physics.parts import Part
 from terrainplume.physics.schemes.base import in_quadrature, rising_plume
 

@@ -5,13 +5,14 @@ from math import inf
 import numpy as np
 
 from terrainplume.arrays import Array, Values, floats
-from terrainplume.physics.conditions import Air, Release
+from terrainplume.atmosphere.air import Air
+from terrainplume.physics.release import Release
+from terrainplume.constants import LARGEST_SIGMA_Z
 from terrainplume.physics.parts import Part
 from terrainplume.physics.schemes import briggs
 from terrainplume.physics.schemes.base import Scheme
 from terrainplume.physics.schemes.by_class import class_plume
 
-_LARGEST_SIGMA_Z = 5000.0
 # c and d of the plume's half-angle in degrees, c - d ln X, with X in km.
 _ANGLES = (
     (24.1670, 2.5334),
@@ -52,7 +53,7 @@ def pasquill_gifford_sigmas(x: Values, stability: int) -> tuple[Array, Array]:
     sigma_y = 465.11628 * km * np.tan(np.radians(c - d * np.log(km)))
     ends, a, b = np.array(_PIECES[stability]).T
     piece = np.searchsorted(ends, km)
-    return sigma_y, np.minimum(a[piece] * km ** b[piece], _LARGEST_SIGMA_Z)
+    return sigma_y, np.minimum(a[piece] * km ** b[piece], LARGEST_SIGMA_Z)
 
 
 def plume(x: Array, air: Air, release: Release) -> list[Part]:

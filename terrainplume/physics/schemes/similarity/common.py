@@ -1,0 +1,63 @@
+"""What stable and convective plumes share: the air they sample, their width, and meander."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from terrainplume.arrays import Array, Values, floats
+from terrainplume.atmosphere.profiles import LEAST_SPEED, Profiles
+from terrainplume.physics.parts import Part
+
+EDGE = 2.15
+"""The plume's edge, where it has a tenth of its peak, in σ."""
+_LOWEST_LAYER = 5.0
+_ENTRAINMENT = 0.6
+_PRAIRIE_GRASS_HEIGHT = 0.46
+_MEMORY_OF_WIND = 24 * 3600.0
+
+
+@dataclass(frozen=True)
+class Flow:
+    speed: Array
+    sigma_v: Array
+    sigma_w: Array
+
+    @classmethod
+    def over(cls, profiles: Profiles, bottom: Values, top: Values) -> "Flow":
+        pinned = profiles.air.pinned
+        speed = np.maximum(profiles.speed.mean(bottom, top), LEAST_SPEED)
+        sigma_v = pinned.get("sigma_v") or np.maximum(profiles.sigma_v.mean(bottom, top), 0.05 * speed)
+        sigma_w = pinned.get("sigma_w") or profiles.sigma_w.mean(bottom, top)
+        return cls(speed, floats(sigma_v), floats(sigma_w))
+
+
+def layer_below(centre: Array, sigma_z: Array) -> tuple[Array, Array]:
+    """The layer through which a plume spreads toward the ground; never less than the lowest 5 m."""
+    top = np.maximum(centre, _LOWEST_LAYER)
+    return np.maximum(centre - EDGE * sigma_z - (top - centre), 0.0), top
+
+
+def bent_over_rise(x: Values, buoyancy: Array, momentum: Array, speed: Array) -> Array:
+    """Δh = (3 Fm x / β²u² + 3 Fb x² / 2β²u³)^⅓, with β = 0.6."""
+    return floats(np.cbrt(3 * x * (momentum + buoyancy * x / (2 * speed)) / (_ENTRAINMENT * speed) ** 2))
+
+
+def spread_by_rise(rise: Array) -> Array:
+    return floats(0.4 * rise / np.sqrt(2))
+
+
+def lateral_spread(x: Array, flow: Flow, height: Array, depth: Array) -> Array:
+    """σy = σv t / (1 + 78 (0.46 m / h) σv t / zi)^0.3."""
+    free = flow.sigma_v * x / flow.speed
+    nearness = _PRAIRIE_GRASS_HEIGHT / np.maximum(height, _PRAIRIE_GRASS_HEIGHT)
+    return floats(free / (1 + 78 * nearness * free / depth) ** 0.3)
+
+
+def with_meander(part: Part, x: Array, flow: Flow) -> list[Part]:
+    """The part, and the share of it that goes in all directions: that of the wind's random energy."""
+    steady = np.maximum(1 - 2 * (flow.sigma_v / flow.speed) ** 2, 0.0)
+    steady = steady * np.exp(-x / (flow.speed * _MEMORY_OF_WIND))
+    return [
+        replace(part, weight=part.weight * steady),
+        replace(part, weight=part.weight * (1 - steady), radial=True),
+    ]

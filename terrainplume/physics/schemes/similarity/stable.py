@@ -1,0 +1,80 @@
+"""A plume in stable or neutral air (Cimorelli et al. 2005, sections 4 and 5)."""
+
+import numpy as np
+
+from terrainplume.arrays import Array, Values, floats
+from terrainplume.atmosphere.air import Air
+from terrainplume.atmosphere.profiles import LEAST_SPEED, Profiles
+from terrainplume.physics.parts import Part
+from terrainplume.physics.release import Release
+from terrainplume.physics.rise import distance_to_final_rise, downwashed_height, fluxes
+from terrainplume.physics.schemes.base import in_quadrature
+from terrainplume.physics.schemes.similarity import common
+from terrainplume.physics.schemes.similarity.common import Flow
+
+_LEAST_FLUX = 1e-10
+_LEAST_FREQUENCY = 1e-4
+
+
+def final_distance(buoyancy: Array, release: Release, speed: Array) -> Array:
+    """Where a plume in neutral air levels off, be it buoyant or a jet."""
+    velocity = np.maximum(release.exit_velocity, 0.01)
+    jet = 4 * release.diameter * (velocity + 3 * speed) ** 2 / (velocity * speed)
+    return np.where(buoyancy > _LEAST_FLUX, distance_to_final_rise(buoyancy), jet)
+
+
+def _rise(x: Array, air: Air, release: Release, profiles: Profiles, start: Array) -> tuple[Array, Array]:
+    """The rise at each distance, and the final one, in the air between the stack and mid-rise."""
+    buoyancy, momentum = fluxes(release, air.temperature)
+    flux, final = np.maximum(buoyancy, _LEAST_FLUX), np.zeros_like(start)
+    for _ in range(5):
+        ends = start, start + final / 2
+        speed = np.maximum(sum(map(profiles.speed.at, ends)) / 2, LEAST_SPEED)
+        frequency = np.maximum(np.sqrt(sum(map(profiles.buoyancy.at, ends)) / 2), _LEAST_FREQUENCY)
+        swing = 0.7 * frequency
+        neutral_length = flux / (speed * air.friction_velocity**2)
+        jet = np.minimum(3 * release.diameter * release.exit_velocity / speed, 1.5 * np.cbrt(momentum / (speed * frequency)))
+        limits = (
+            2.66 * np.cbrt((flux + np.hypot(flux, swing * momentum)) / (frequency**2 * speed)),
+            1.2 * neutral_length**0.6 * (start + 1.2 * neutral_length) ** 0.4,
+            4 * flux**0.25 / frequency**0.75,
+            common.bent_over_rise(final_distance(buoyancy, release, speed), buoyancy, momentum, speed),
+        )
+        final = np.maximum(np.minimum.reduce(limits) * (buoyancy > 0), jet)
+    return np.minimum(common.bent_over_rise(x, buoyancy, momentum, speed), final), final
+
+
+def elevated_spread(x: Array, flow: Flow, height: Array, frequency: Values) -> Array:
+    """σz = σw t / (1 + σw t / 2ℓ)^½, where 1/ℓ = 1/(0.36 h) + N/(0.27 σw)."""
+    free = flow.sigma_w * x / flow.speed
+    inverse_length = 1 / (0.36 * np.maximum(height, 0.1)) + frequency / (0.27 * flow.sigma_w)
+    return floats(free / np.sqrt(1 + free / 2 * inverse_length))
+
+
+def _vertical_spread(x: Array, flow: Flow, height: Array, frequency: Array, profiles: Profiles) -> Array:
+    """From the surface layer's σz at the ground to the elevated one at the top of the layer."""
+    air = profiles.air
+    stability = np.maximum(1 / air.obukhov_length, 0.0)
+    surface = np.sqrt(2 / np.pi) * air.friction_velocity * x / flow.speed / np.cbrt(1 + 0.7 * x * stability)
+    share = np.minimum(height / profiles.depth, 1.0)
+    return floats((1 - share) * surface + share * elevated_spread(x, flow, height, frequency))
+
+
+def stable_parts(x: Array, air: Air, release: Release) -> list[Part]:
+    profiles = Profiles(air)
+    start = downwashed_height(release, np.maximum(profiles.speed.at(release.height), LEAST_SPEED))
+    rise, final = _rise(x, air, release, profiles, start)
+    height, own = start + rise, common.spread_by_rise(rise)
+
+    def spread_in(bottom: Array, top: Array) -> tuple[Flow, Array]:
+        flow, frequency = Flow.over(profiles, bottom, top), np.sqrt(np.abs(profiles.buoyancy.mean(bottom, top)))
+        ambient = _vertical_spread(x, flow, height, frequency, profiles)
+        return flow, in_quadrature(ambient, own, release.sigma_z0)
+
+    first = spread_in(height, height)[1]
+    flow, sigma_z = spread_in(*common.layer_below(height, first))
+    sigma_y = in_quadrature(common.lateral_spread(x, flow, height, profiles.depth), own, release.sigma_y0)
+    lid = np.maximum(profiles.depth, height + common.EDGE * first)
+    veer = profiles.veer.at(start + final / 2)
+    part = Part(np.arange(len(start)), sigma_y, sigma_z, height, flow.speed, lid, veer=veer)
+    return common.with_meander(part, x, flow)
