@@ -1,0 +1,1 @@
+"""The description of a job: its settings, their spellings and its file."""
