@@ -1,0 +1,1 @@
+"""Files in: DEMs, tables and weather, each turned into SI arrays."""

@@ -1,0 +1,91 @@
+"""From the stamps in a file to local standard time."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta, tzinfo
+
+import numpy as np
+import pandas as pd
+
+from terrainplume.errors import InputError
+from terrainplume.inputs.tables.times import Stamps
+from terrainplume.notes import Notes
+
+HOUR = pd.Timedelta(hours=1)
+TYPICAL_YEAR = 2001
+"""The label of a year made of months from several: it has 365 days and starts on a Monday."""
+
+
+def _standard_offset(zone: tzinfo, year: int) -> float:
+    offsets = (zone.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7))
+    return min(offsets) / timedelta(hours=1)
+
+
+@dataclass
+class Clock:
+    """The local standard time of a job. The first file that tells its offset fixes it."""
+
+    notes: Notes
+    zone: tzinfo | None = None
+    """The user's word on what files leave unsaid."""
+    longitude: float | None = None
+    offset: float | None = None
+
+    def local_offset(self, label: str) -> float:
+        if self.offset is None:
+            if self.longitude is None:
+                raise InputError(
+                    f"{label}: local time cannot be worked out, as the site has no place on the "
+                    "globe. Give --location LAT LON."
+                )
+            self.offset = float(round(self.longitude / 15))
+            self.notes.assume(
+                f"Local standard time is UTC{self.offset:+g}, from the longitude. "
+                "If not, give --utc-offset."
+            )
+        return self.offset
+
+    def to_local(self, stamps: Stamps, label: str, summer_time: bool = True) -> pd.DatetimeIndex:
+        """`summer_time` is False for a format whose clocks never change."""
+        times, offsets = stamps.times, stamps.offsets
+        zone_offset = _standard_offset(self.zone, times[0].year) if self.zone else None
+        if np.isnan(offsets).all():
+            if self.zone is None:
+                return times
+            offsets = np.full(len(times), zone_offset)
+            if summer_time:
+                offsets = _wall_clock_offsets(times, self.zone, label)
+        if self.offset is None:
+            is_utc = self.zone is None or str(self.zone) == "UTC"
+            self.offset = (float(offsets.min()) if offsets.any() else None) if is_utc else zone_offset
+        return times + pd.to_timedelta((self.local_offset(label) - offsets) * 3600, unit="s")
+
+
+def _wall_clock_offsets(times: pd.DatetimeIndex, zone: tzinfo, label: str) -> np.ndarray:
+    # When clocks go back, the stamps of the first pass are summer time.
+    placed = times.tz_localize(zone, ambiguous=~times.duplicated(), nonexistent="NaT")
+    if placed.hasnans:
+        raise InputError(
+            f"{label}: {times[placed.isna()][0]:%Y-%m-%d %H:%M} does not exist in {zone}, where "
+            "the clocks went forward. If the file is in standard time all year, give --timezone "
+            "as an offset, such as +1."
+        )
+    return np.asarray((times - placed.tz_convert("UTC").tz_localize(None)) / HOUR)
+
+
+def is_typical_year(times: pd.DatetimeIndex) -> bool:
+    """Whether the hours join up into one stretch only once their different years are ignored."""
+    moved = in_typical_year(times).dropna()
+    if times.year.nunique() < 2 or len(moved) < 2 or moved.has_duplicates:
+        return False
+
+    def span(stamps: pd.DatetimeIndex) -> float:
+        return float((stamps.max() - stamps.min()) / HOUR) + 1
+
+    return len(moved) >= 0.9 * span(moved) and span(times) > span(moved) + 48
+
+
+def in_typical_year(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The same days and hours in `TYPICAL_YEAR`; 29 February has no place and becomes NaT."""
+    parts = {"year": TYPICAL_YEAR, "month": times.month, "day": times.day}
+    days = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame(parts), errors="coerce"))
+    return days + (times - times.normalize())

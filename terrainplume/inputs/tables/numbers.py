@@ -1,0 +1,36 @@
+"""Numbers with either decimal mark and any thousands separator."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "--", "–", "—", "m", "#n/a"}
+_GAPS = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
+
+
+def _written_with(mark: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}(?:{grouping}\d{{2,3}})*{grouping}\d{{3}}|\d+"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {"point": _written_with(r"\.", ","), "comma": _written_with(",", r"\.")}
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.strip().lower() in BLANKS)
+
+
+def readings(cell: Any) -> dict[str, float]:
+    """The value of a cell under each decimal mark with which it is a number."""
+    if isinstance(cell, bool) or len(str(cell)) > 100:
+        return {}
+    if isinstance(cell, int | float):
+        return dict.fromkeys(_PATTERNS, float(cell))
+    text = _GAPS.sub("", str(cell).strip().replace("−", "-"))
+    spellings = {"point": text.replace(",", ""), "comma": text.replace(".", "").replace(",", ".")}
+    return {mark: float(spellings[mark]) for mark in _PATTERNS if _PATTERNS[mark].fullmatch(text)}
+
+
+def evident_marks(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that some cell cannot be read without."""
+    return {next(iter(found)) for cell in cells if len(found := readings(cell)) == 1}

@@ -1,0 +1,119 @@
+"""What every weather reader gives back, and the helpers that they share."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from terrainplume.arrays import Array, floats
+from terrainplume.errors import InputError
+from terrainplume.inputs.tables.times import Stamps
+
+RANGES = {
+    "wind_speed": (0.0, 75.0),
+    "wind_from": (0.0, 360.0),
+    "variable": (0.0, 1.0),
+    "stability": (0.0, 5.0),
+    "temperature": (180.0, 335.0),
+    "cloud_cover": (0.0, 1.0),
+    "ceiling": (0.0, 80_000.0),
+    "solar_radiation": (-50.0, 1500.0),
+    "mixing_height": (0.0, 20_000.0),
+    "urban_mixing_height": (0.0, 20_000.0),
+    "mechanical_height": (0.0, 20_000.0),
+    "anemometer_height": (0.05, 1000.0),
+    "roughness": (1e-6, 10.0),
+    "friction_velocity": (1e-4, 8.0),
+    "obukhov_length": (-1e12, 1e12),
+    "convective_velocity": (0.0, 8.0),
+    "gradient_aloft": (0.0, 1.0),
+    "sigma_theta": (0.0, 98.0),
+    "sigma_v": (0.0, 15.0),
+    "sigma_w": (0.0, 15.0),
+}
+"""The quantities that a reader may give, in SI units and degrees, and what each can be."""
+NO_CEILING = 22_000.0
+
+
+@dataclass
+class Reports:
+    """The rows of one file, with NaN for what is missing."""
+
+    form: str
+    stamps: Stamps
+    rows: Sequence[int]
+    values: dict[str, Array]
+    marks: Literal["start", "end", "report"]
+    """What a stamp is: the start or the end of a period, or the time of a station's report."""
+    usual_zone: Literal["clock", "standard", "utc"] = "standard"
+    """Of stamps that carry no offset."""
+    position: tuple[float, float] | None = None
+    """Latitude and longitude."""
+    utc_offset: float | None = None
+    """Of local standard time."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The header of each quantity, where the file has headers."""
+
+
+def numbered_lines(text: str, skip: int = 0) -> Iterator[tuple[int, str]]:
+    """The lines that are not empty, after the first `skip` of them."""
+    lines = ((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"'))
+    return (entry for index, entry in enumerate(lines) if index >= skip)
+
+
+def number_rows(
+    label: str, form: str, rows: Iterable[tuple[int, Sequence[str]]], width: int
+) -> tuple[list[int], Array]:
+    """Line numbers, and the first `width` cells of those lines as columns of numbers."""
+    numbers, values = [], []
+    for number, cells in rows:
+        try:
+            row = [float(cell) if cell.strip() else np.nan for cell in cells[:width]]
+        except ValueError:
+            row = []
+        if len(row) < width:
+            raise InputError(
+                f"{label}, line {number}: is not a whole row of {form} numbers. The file may be "
+                "cut short or damaged: mend or remove that line."
+            )
+        numbers.append(number)
+        values.append(row)
+    if not numbers:
+        raise InputError(f"{label}: has no hours of weather under its header. Download it again.")
+    return numbers, np.where(np.isfinite(values), values, np.nan).T
+
+
+def stamps_from(
+    label: str, rows: Sequence[int], date: Sequence[Array], hour: Array, offset: float = np.nan
+) -> Stamps:
+    """From columns of year, month and day, and of hours into that day."""
+    year, month, day = (np.where((part >= 0) & (part < 2200), part, np.nan) for part in date)
+    year = np.where(year < 100, year + np.where(year >= 50, 1900, 2000), year)
+    parts = pd.DataFrame({"year": np.where(year < 1800, np.nan, year), "month": month, "day": day})
+    with np.errstate(invalid="ignore"):
+        days = pd.DatetimeIndex(pd.to_datetime(parts, errors="coerce"))
+    bad = days.isna() | ~((hour >= 0) & (hour <= 24)) | (month > 12) | (day > 31)
+    if bad.any():
+        raise InputError(f"{label}, line {rows[np.argmax(bad)]}: has no valid date and hour. Mend it.")
+    times = days + pd.to_timedelta(np.round(hour * 60), unit="min")
+    return Stamps(times.as_unit("s"), np.full(len(times), offset))
+
+
+def unless(values: Array, *codes: float) -> Array:
+    """With NaN for the missing codes."""
+    return floats(np.where(np.isin(values, codes), np.nan, values))
+
+
+def position_from(latitude: object, longitude: object) -> tuple[float, float] | None:
+    north, east = (header_number(each) for each in (latitude, longitude))
+    if north is None or east is None or abs(north) > 90 or abs(east) > 360:
+        return None
+    return north, (east + 180) % 360 - 180
+
+
+def header_number(cell: object) -> float | None:
+    text = str(cell).strip(' "').replace(",", ".")
+    return float(text) if re.fullmatch(r"[-+]?(\d{1,9}\.?\d*|\.\d+)", text) else None
