@@ -1,0 +1,1 @@
+"""The state of the air in each hour: sun, stability, surface layer, mixing height, profiles."""

@@ -1,0 +1,54 @@
+"""The calendar of a run, and the directions of its winds."""
+
+import numpy as np
+import pandas as pd
+
+from terrainplume.arrays import Array, floats
+from terrainplume.notes import Notes
+
+_STUB_YEAR = 0.1
+_LEAST_FOR_SPREADING = 500
+_GOLDEN = (np.sqrt(5) - 1) / 2
+_STEPS = ((45.0, 0.9), (22.5, 0.9), (10.0, 0.4))
+"""Steps in which directions are reported, and the share of hours on them that shows it."""
+
+
+def calendar(listed: pd.DatetimeIndex, notes: Notes) -> tuple[pd.DatetimeIndex, Array, Array]:
+    """Whole days of hours, whether each hour belongs to the record, and the year it counts in.
+
+    The gaps in a record are missing hours, unless it is mostly gaps: then it is a set of episodes.
+    """
+    expected = listed[:0]
+    for year in listed.year.unique():
+        own = listed[listed.year == year]
+        span = pd.date_range(own[0], own[-1], freq="h", unit="s")
+        expected = expected.union(span if len(own) >= len(span) / 2 else own)
+    days = expected.normalize().unique()
+    # A day after each gap keeps running means from reaching across it.
+    days = days.union(days[:-1] + pd.Timedelta(days=1))
+    times = pd.DatetimeIndex((days.to_numpy()[:, None] + np.arange(24).astype("m8[h]")).ravel()).as_unit("s")
+    years, counts = np.unique(expected.year, return_counts=True)
+    full = years[counts >= _STUB_YEAR * counts.max()]
+    for year, count in zip(years, counts, strict=True):
+        if year not in full:
+            notes.assume(f"The {count:,} hours in {year} are counted with the nearest full year.")
+    year = full[np.argmin(np.abs(times.year.to_numpy()[:, None] - full), axis=1)]
+    return times, np.asarray(times.isin(expected)), year
+
+
+def spread_directions(direction: Array, times: pd.DatetimeIndex, notes: Notes) -> Array:
+    """Directions that come in steps, each moved within its step so that maps show no spokes.
+
+    The shift follows the golden ratio through the hours of the year: even, and the same each run.
+    """
+    known = direction[~np.isnan(direction)]
+    if len(known) < _LEAST_FOR_SPREADING:
+        return direction
+    for step, share in _STEPS:
+        nearest = np.round(direction / step) * step
+        on_step = np.abs(direction - nearest) <= (0.5 if step == 22.5 else 1e-3)
+        if on_step.sum() >= share * len(known) and len(set(nearest[on_step] % 360)) >= max(180 / step, 8):
+            notes.assume(f"Wind directions come in steps of {step:g}°; each is spread within its step.")
+            hour = (times.day_of_year.to_numpy() * 24 + times.hour.to_numpy()) * _GOLDEN % 1
+            return floats(np.where(on_step, (nearest + (hour - 0.5) * step) % 360, direction))
+    return direction
