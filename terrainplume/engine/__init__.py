@@ -1,0 +1,1 @@
+"""From a scenario to concentrations: tables of the physics, and a kernel that reads them."""

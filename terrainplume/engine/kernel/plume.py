@@ -1,0 +1,120 @@
+"""One part of a plume from a point, or from a piece of a shape that is far enough to be one."""
+
+import numpy as np
+
+from terrainplume.arrays import Array
+from terrainplume.engine.kernel import functions as fn
+from terrainplume.engine.kernel.compiling import compiled, inlined
+from terrainplume.engine.kernel.curves import Span, locate, read_curve
+from terrainplume.engine.kernel.functions import ONE, TWO, ZERO, Real, f32
+from terrainplume.engine.kernel.layout import Curve, Record, Scene, Tables
+from terrainplume.engine.kernel.vertical import above_ground, fill_density, relief_felt
+from terrainplume.physics.parts import Profile
+
+WEDGE = f32(6)
+"""A plume ends this many σy from its axis, where it has 1.5 × 10⁻⁸ of the value there."""
+_PER_TURN = f32(1 / (2 * np.pi))
+
+
+@inlined
+def along_and_across(east: Real, north: Real, wind_east: Real, wind_north: Real) -> tuple[Real, Real]:
+    return east * wind_east + north * wind_north, north * wind_east - east * wind_north
+
+
+@inlined
+def variance_across(piece: Record, part: Record) -> Real:
+    east, north = part.east, part.north
+    return max(piece.xx * north * north - TWO * piece.xy * east * north + piece.yy * east * east, ZERO)
+
+
+@compiled
+def _tilt(work: Record, count: int, part: Record, felt: Real, tables: Tables) -> None:
+    """Matsuoka's shear: σz is read at x + λ (f - d)."""
+    for lane in range(count):
+        above = above_ground(work.plume_height[lane], work.relief[lane], felt)
+        work.level[lane] = work.distance[lane] + part.shear * (work.height[lane] - above)
+        work.value[lane] = work.value[lane] if work.level[lane] > ZERO else ZERO
+    span = locate(work, count, work.level, ZERO, f32(1e30), tables)
+    read_curve(work.sigma_z, count, work, part, Curve.SIGMA_Z.value, span, tables)
+
+
+@compiled
+def finish(
+    work: Record, count: int, part: Record, span: Span, base_variance: Real, raised: bool,
+    hour: int, tables: Tables, scene: Scene,
+) -> None:
+    """Take `value` from the share of the source per metre of width to C/Q."""
+    read_curve(work.sigma_z, count, work, part, Curve.SIGMA_Z.value, span, tables)
+    read_curve(work.plume_height, count, work, part, Curve.HEIGHT.value, span, tables)
+    read_curve(work.strength, count, work, part, Curve.STRENGTH.value, span, tables)
+    read_curve(work.lid, count, work, part, Curve.LID.value, span, tables)
+    if scene.decays:
+        read_curve(work.slowness, count, work, part, Curve.SLOWNESS.value, span, tables)
+    if part.profile == Profile.LOFTED:
+        read_curve(work.loft, count, work, part, Curve.LOFT.value, span, tables)
+    elif part.profile == Profile.STRETCHED:
+        read_curve(work.exponent, count, work, part, Curve.EXPONENT.value, span, tables)
+        read_curve(work.length, count, work, part, Curve.LENGTH.value, span, tables)
+        read_curve(work.area, count, work, part, Curve.AREA.value, span, tables)
+    felt = relief_felt(scene.treatment)
+    if part.shear:
+        _tilt(work, count, part, felt, tables)
+    if base_variance:
+        for lane in range(count):
+            sigma = work.sigma_z[lane]
+            work.sigma_z[lane] = np.sqrt(sigma * sigma + felt * felt * base_variance)
+    fill_density(work, count, np.int64(part.profile), scene.treatment, raised, tables.dividing[hour])
+    for lane in range(count):
+        work.value[lane] = max(work.value[lane] * work.strength[lane] * work.density[lane], ZERO)
+
+
+@inlined
+def decayed(work: Record, count: int, halvings: Real) -> Array:
+    """What is left of `value` on arrival."""
+    row: Array = work.value
+    if halvings:
+        for lane in range(count):
+            work.decayed[lane] = work.value[lane] * fn.exp2(-halvings * work.distance[lane] * work.slowness[lane])
+        row = work.decayed
+    return row
+
+
+@compiled
+def add_point(
+    totals: Array, work: Record, tile: Record, part: Record, piece: Record, nearest: Real,
+    farthest: Real, hour: int, tables: Tables, scene: Scene,
+) -> None:
+    """Add to each pollutant's `totals` in a tile that lies between these distances."""
+    count, share, base = np.int64(tile.count), piece.share, piece.base
+    east, north, least = f32(tile.east - piece.east), f32(tile.north - piece.north), tables.nodes[0]
+    wind_east, wind_north, radial = part.east, part.north, part.radial
+    for lane in range(count):
+        x, y = along_and_across(work.east[lane] + east, work.north[lane] + north, wind_east, wind_north)
+        work.distance[lane], work.across[lane] = x, y
+        work.relief[lane], work.hill_relief[lane] = work.elevation[lane] - base, work.hill[lane] - base
+    if radial:
+        for lane in range(count):
+            x, y = work.distance[lane], work.across[lane]
+            distance = np.sqrt(x * x + y * y)
+            work.distance[lane] = max(distance, least)
+            work.value[lane] = share * _PER_TURN / max(distance, least) if distance >= least else ZERO
+    span = locate(work, count, work.distance, nearest, farthest, tables)
+    if not radial:
+        read_curve(work.sigma_y, count, work, part, Curve.SIGMA_Y.value, span, tables)
+        if piece.radius:
+            own = variance_across(piece, part)
+            for lane in range(count):
+                work.sigma_y[lane] = np.sqrt(work.sigma_y[lane] * work.sigma_y[lane] + own)
+        for lane in range(count):
+            inverse = ONE / work.sigma_y[lane]
+            t, x = work.across[lane] * inverse, work.distance[lane]
+            value = share * fn.NORMAL_PEAK * inverse * fn.bell(t)
+            work.value[lane] = value if (x >= least) & (abs(t) < WEDGE) else ZERO
+            work.distance[lane] = max(x, least)
+    finish(work, count, part, span, piece.base_variance, tile.raised > 0, hour, tables, scene)
+    for pollutant in range(len(totals)):
+        rate, total = tables.rates[part.case, pollutant], totals[pollutant]
+        if rate:
+            values = decayed(work, count, scene.halvings[pollutant])
+            for lane in range(count):
+                total[lane] += rate * values[lane]

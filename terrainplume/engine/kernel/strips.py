@@ -1,0 +1,147 @@
+"""Cells near a piece of a line or an area.
+
+What lies upwind of a cell is cut into crosswind strips, finer toward the cell, and each strip
+takes a lane. Across the wind the Gaussian is integrated exactly, edge by edge.
+"""
+
+import numpy as np
+
+from terrainplume.arrays import Array
+from terrainplume.engine.kernel import functions as fn
+from terrainplume.engine.kernel.compiling import compiled, inlined
+from terrainplume.engine.kernel.curves import locate, read_curve, value_near
+from terrainplume.engine.kernel.functions import HALF, ONE, ZERO, Real, f32
+from terrainplume.engine.kernel.layout import LANES, Curve, Record, Scene, Tables
+from terrainplume.engine.kernel.plume import along_and_across, decayed, finish
+
+_CORRIDOR = f32(5)
+"""What is more than this many σy to one side of a cell does not reach it."""
+_FINEST, _COARSEST, _USUAL_STRIPS = f32(0.04), f32(0.2), 6
+"""A strip's length in octaves of distance, and the count that may go finer than the coarsest."""
+_SECTORS, _SECTOR_WIDTH = 16, f32(0.22)
+"""A radial part is the mean of this many plumes with σy = 0.22 x, which overlap evenly."""
+_TINY, _HUGE = f32(1e-4), f32(1e30)
+Wind = tuple[Real, Real]
+
+
+@inlined
+def _edge(edges: Array, index: int, wind: Wind) -> tuple[Real, Real, Real, Real]:
+    """Where an edge starts, along and across the wind, and how far it runs."""
+    x, y = along_and_across(edges[index, 0], edges[index, 1], wind[0], wind[1])
+    x_end, y_end = along_and_across(edges[index, 2], edges[index, 3], wind[0], wind[1])
+    return x, y, x_end - x if abs(x_end - x) > _TINY else _TINY, y_end - y
+
+
+@inlined
+def _ramp(t: Real) -> Real:
+    """∫ Φ dt = t Φ + φ, less its straight part."""
+    return fn.NORMAL_PEAK * fn.bell(t) - abs(t) * fn.normal_tail(t)
+
+
+@compiled
+def _add_edge(strips: Record, count: int, piece: Record, edge: tuple[Real, Real, Real, Real]) -> None:
+    x, y, run, rise = edge
+    is_area, density, length = piece.is_area, piece.density, np.sqrt(run * run + rise * rise)
+    for lane in range(count):
+        start = fn.clamp((strips.strip_start[lane] - x) / run, ZERO, ONE)
+        stop = fn.clamp((strips.strip_stop[lane] - x) / run, ZERO, ONE)
+        inverse, offset = ONE / strips.sigma_y[lane], y - strips.across[lane]
+        t0, t1 = (offset + start * rise) * inverse, (offset + stop * rise) * inverse
+        short = abs(t1 - t0) < f32(0.03)
+        step = ONE if short else t1 - t0
+        below0, below1 = fn.normal_below(t0), fn.normal_below(t1)
+        if is_area:  # Green's theorem: ∫∫ φ dy dx = -∮ Φ dx
+            mean = (_ramp(t1) - _ramp(t0) + (max(t1, ZERO) - max(t0, ZERO))) / step
+            value = -run * (HALF * (below0 + below1) if short else mean)
+        else:
+            ends = HALF * fn.NORMAL_PEAK * (fn.bell(t0) + fn.bell(t1))
+            value = length * inverse * (ends if short else (below1 - below0) / step)
+        strips.value[lane] += density * abs(stop - start) * value
+
+
+@compiled
+def _flush(
+    totals: Array, strips: Record, count: int, part: Record, piece: Record, wind: Wind, raised: bool,
+    hour: int, tables: Tables, scene: Scene,
+) -> None:
+    span = locate(strips, count, strips.distance, ZERO, _HUGE, tables)
+    read_curve(strips.sigma_y, count, strips, part, Curve.SIGMA_Y.value, span, tables)
+    for lane in range(count):
+        strips.value[lane] = ZERO
+        if part.radial:
+            strips.sigma_y[lane] = _SECTOR_WIDTH * strips.distance[lane]
+    for index in range(piece.first_edge, piece.last_edge):
+        _add_edge(strips, count, piece, _edge(scene.edges, index, wind))
+    finish(strips, count, part, span, ZERO, raised, hour, tables, scene)
+    for pollutant in range(len(totals)):
+        rate = tables.rates[part.case, pollutant] * (f32(1 / _SECTORS) if part.radial else ONE)
+        values = decayed(strips, count, scene.halvings[pollutant])
+        for lane in range(count):
+            totals[pollutant, strips.target[lane]] += rate * values[lane]
+
+
+@inlined
+def _within_corridor(piece: Record, edges: Array, wind: Wind, left: Real, right: Real) -> tuple[Real, Real, Real, Real]:
+    """The box, along and across the wind, round what lies between two lines along the wind."""
+    first, last, low, high = _HUGE, -_HUGE, _HUGE, -_HUGE
+    for index in range(piece.first_edge, piece.last_edge):
+        x, y, run, rise = _edge(edges, index, wind)
+        if max(y, y + rise) > left and min(y, y + rise) < right:
+            inverse = ONE / (rise if abs(rise) > _TINY * _TINY else _TINY * _TINY)
+            for side in (left, right):
+                share = fn.clamp((side - y) * inverse, ZERO, ONE)
+                first, last = min(first, x + share * run), max(last, x + share * run)
+                low, high = min(low, y + share * rise), max(high, y + share * rise)
+    return first, last, low, high
+
+
+@compiled
+def _add_for_wind(
+    totals: Array, work: Record, strips: Record, tile: Record, part: Record, piece: Record, wind: Wind,
+    hour: int, tables: Tables, scene: Scene,
+) -> None:
+    east, north = f32(tile.east - piece.east), f32(tile.north - piece.north)
+    slope_along, slope_across = along_and_across(piece.slope_east, piece.slope_north, wind[0], wind[1])
+    used, least, raised = np.int64(0), tables.nodes[0], tile.raised > 0
+    for cell in range(tile.count):
+        x, y = along_and_across(work.east[cell] + east, work.north[cell] + north, wind[0], wind[1])
+        reach = x + piece.radius
+        if reach <= least:
+            continue
+        sigma = _SECTOR_WIDTH * reach if part.radial else value_near(reach, part, Curve.SIGMA_Y.value, tables, 1)
+        if abs(y) > piece.radius + _CORRIDOR * sigma:
+            continue
+        first, last, low, high = _within_corridor(piece, scene.edges, wind, y - _CORRIDOR * sigma, y + _CORRIDOR * sigma)
+        near, far = max(x - last, least), x - first
+        if far <= least:
+            continue
+        octaves = fn.log2(far / near)
+        count = max(min(int(octaves / _FINEST) + 1, _USUAL_STRIPS), int(octaves / _COARSEST) + 1)
+        growth, stop = fn.exp2(octaves / f32(count)), x - least
+        across = slope_across * fn.clamp(y, low, high)
+        for strip in range(count):
+            middle = HALF * near * (ONE + growth)
+            near *= growth
+            start = x - near if strip < count - 1 else -ONE - piece.radius
+            base = piece.base + slope_along * (x - middle) + across
+            strips.strip_start[used], strips.strip_stop[used], stop = start, stop, start
+            strips.distance[used], strips.across[used], strips.target[used] = middle, y, cell
+            strips.relief[used], strips.hill_relief[used] = work.elevation[cell] - base, work.hill[cell] - base
+            strips.height[used] = work.height[cell]
+            used += 1
+            if used == LANES:
+                _flush(totals, strips, used, part, piece, wind, raised, hour, tables, scene)
+                used = np.int64(0)
+    if used:
+        _flush(totals, strips, used, part, piece, wind, raised, hour, tables, scene)
+
+
+@compiled
+def add_strips(
+    totals: Array, work: Record, strips: Record, tile: Record, part: Record, piece: Record,
+    hour: int, tables: Tables, scene: Scene,
+) -> None:
+    for sector in range(_SECTORS if part.radial else 1):
+        angle = f32(2 * np.pi / _SECTORS * sector)
+        wind = (np.sin(angle), np.cos(angle)) if part.radial else (part.east, part.north)
+        _add_for_wind(totals, work, strips, tile, part, piece, wind, hour, tables, scene)

@@ -1,0 +1,155 @@
+"""`physics.vertical` and `physics.terrain`, for a row of lanes at a time."""
+
+import numpy as np
+
+from terrainplume.arrays import Array
+from terrainplume.engine.kernel import functions as fn
+from terrainplume.engine.kernel.compiling import compiled, inlined
+from terrainplume.engine.kernel.functions import HALF, ONE, TWO, ZERO, Real, f32, i32
+from terrainplume.engine.kernel.layout import NO_LID, Record
+from terrainplume.physics import vertical
+from terrainplume.physics.parts import Profile
+from terrainplume.physics.terrain import HILL_HEIGHTS, Treatment
+
+_MOST_FOLDS = tuple(vertical.MOST_FOLDS[profile] for profile in Profile)
+_WELL_MIXED, _MIXING_BEGINS = f32(vertical.WELL_MIXED), f32(vertical.MIXING_BEGINS)
+_MEAN_PER_SIGMA = f32(vertical.MEAN_PER_SIGMA)
+_FADED = f32(9)
+"""An image is left out once it is weaker than the plume itself by e to this power."""
+_HIGHEST_HILL = f32(HILL_HEIGHTS[-1] - 0.1)
+
+
+@inlined
+def relief_felt(treatment: int) -> Real:
+    """The share of the relief by which a plume comes nearer to the ground."""
+    if treatment == Treatment.FOLLOWING:
+        return ZERO
+    return HALF if treatment == Treatment.HALF_HEIGHT else ONE
+
+
+@inlined
+def above_ground(plume_height: Real, relief: Real, felt: Real) -> Real:
+    level = plume_height - felt * relief
+    return max(level, HALF * plume_height) if felt == HALF else level
+
+
+@inlined
+def _folds_needed(work: Record, lane: int, reach: Real) -> Real:
+    """`reach` is the height up to which a lane's profile matters. -1 stands for well mixed."""
+    depth = work.depth[lane]
+    folds = i32(min((reach + work.height[lane]) / (TWO * depth), f32(99)))
+    return folds if work.sigma_z[lane] < _WELL_MIXED * depth else i32(-1)
+
+
+@compiled
+def _count_folds(work: Record, count: int, profile: int) -> int:
+    most = i32(-1)
+    if profile == Profile.BESSEL:
+        for lane in range(count):
+            centre = abs(work.above[lane])
+            fading = _FADED * _MEAN_PER_SIGMA * work.sigma_z[lane] + max(centre, work.height[lane])
+            root = np.sqrt(centre) + np.sqrt(fading)
+            most = max(most, _folds_needed(work, lane, root * root))
+    elif profile == Profile.STRETCHED:
+        for lane in range(count):
+            lengths = fn.exp2(fn.log2(_FADED) / work.exponent[lane])
+            reach = TWO * abs(work.above[lane]) + work.height[lane]
+            reach += lengths * work.length[lane] * work.sigma_z[lane]
+            most = max(most, _folds_needed(work, lane, reach))
+    else:
+        for lane in range(count):
+            centre, sigma = abs(work.above[lane]), work.sigma_z[lane]
+            gap = min(abs(centre - work.height[lane]), work.depth[lane])
+            reach = centre + np.sqrt(TWO * _FADED * sigma * sigma + gap * gap)
+            most = max(most, _folds_needed(work, lane, reach))
+    return min(int(most), _MOST_FOLDS[profile])
+
+
+@inlined
+def _stretched(offset: Real, exponent: Real) -> Real:
+    return fn.exp2(-fn.LOG2_E * fn.exp2(exponent * fn.log2(abs(offset) + f32(1e-12))))
+
+
+@compiled
+def _add_image(work: Record, count: int, profile: int, depths: Real, side: Real, times: Real) -> None:
+    """Add the unbounded profile, times σz, at the height `depths` × D + `side` × f."""
+    if profile == Profile.BESSEL:
+        for lane in range(count):
+            z = np.sqrt(abs(depths * work.depth[lane] + side * work.height[lane]))
+            centre, inverse = np.sqrt(abs(work.above[lane])), work.inverse[lane] / _MEAN_PER_SIGMA
+            fading = fn.exp2(-fn.LOG2_E * (z - centre) * (z - centre) * inverse)
+            work.density[lane] += times / _MEAN_PER_SIGMA * fading * fn.scaled_bessel(TWO * z * centre * inverse)
+    elif profile == Profile.STRETCHED:
+        for lane in range(count):
+            z, centre = depths * work.depth[lane] + side * work.height[lane], work.above[lane]
+            inverse, exponent = work.inverse[lane] / work.length[lane], work.exponent[lane]
+            pair = _stretched((z - centre) * inverse, exponent) + _stretched((z + centre) * inverse, exponent)
+            work.density[lane] += HALF * times * pair / work.area[lane]
+    else:
+        lofted = ONE if profile == Profile.LOFTED and depths > ZERO else ZERO
+        for lane in range(count):
+            z, centre = depths * work.depth[lane] + side * work.height[lane], work.above[lane]
+            pair = fn.bell((z - centre + lofted * work.loft[lane]) * work.inverse[lane])
+            pair += fn.bell((z + centre) * work.inverse[lane])
+            work.density[lane] += fn.NORMAL_PEAK * times * pair
+
+
+@compiled
+def _one_treatment(work: Record, count: int, profile: int, felt: Real, raised: bool, lidded: bool) -> None:
+    lid_yields = ZERO if profile == Profile.LOFTED else ONE
+    for lane in range(count):
+        height, relief = work.plume_height[lane], work.relief[lane]
+        work.above[lane] = above_ground(height, relief, felt)
+        least = abs(above_ground(lid_yields * height, relief, felt))
+        work.depth[lane] = max(work.lid[lane] + max(-relief, ZERO), least)
+        work.inverse[lane] = ONE / work.sigma_z[lane]
+        work.density[lane] = ZERO
+    folds = _count_folds(work, count, profile) if lidded else 0
+    if folds >= 0:
+        _add_image(work, count, profile, ZERO, ONE, ONE)
+    for fold in range(1, folds + 1):
+        _add_image(work, count, profile, f32(2 * fold), -ONE, ONE if raised else TWO)
+        if raised:
+            _add_image(work, count, profile, f32(2 * fold), ONE, ONE)
+    for lane in range(count):
+        per_depth = ONE / work.depth[lane]
+        filled = work.sigma_z[lane] * per_depth
+        mixed = fn.clamp((filled - _MIXING_BEGINS) / (_WELL_MIXED - _MIXING_BEGINS), ZERO, ONE)
+        mixed = np.floor(mixed) if profile == Profile.GAUSSIAN else mixed
+        density = (ONE - mixed) * work.density[lane] * work.inverse[lane] + mixed * per_depth
+        work.density[lane] = density if work.height[lane] <= work.depth[lane] else ZERO
+
+
+@compiled
+def _mix_by_streamline(work: Record, count: int, dividing: Array) -> None:
+    """From the level plume in `level` and the following one in `density`."""
+    blocked = False
+    for step in range(len(dividing)):
+        blocked |= dividing[step] > ZERO
+    if not blocked:
+        for lane in range(count):
+            work.density[lane] = HALF * (work.level[lane] + work.density[lane])
+        return
+    for lane in range(count):
+        hill = min(work.hill_relief[lane], work.relief[lane] + work.plume_height[lane])
+        root = np.sqrt(fn.clamp(hill, ZERO, _HIGHEST_HILL))
+        work.node[lane], work.fraction[lane] = i32(root), root - np.floor(root)
+    for lane in range(count):
+        node = work.node[lane] & 0xFF
+        work.above[lane] = dividing[node] + (dividing[node + 1] - dividing[node]) * work.fraction[lane]
+    for lane in range(count):
+        height, centre, inverse = work.above[lane], work.plume_height[lane], work.inverse[lane]
+        below = fn.normal_below((height - centre) * inverse) - fn.normal_below((-height - centre) * inverse)
+        work.density[lane] += HALF * (ONE + below) * (work.level[lane] - work.density[lane])
+
+
+@compiled
+def fill_density(work: Record, count: int, profile: int, treatment: int, raised: bool, dividing: Array) -> None:
+    """The vertical density (1/m) at each lane."""
+    lidded = work.lid[0] < f32(NO_LID / 2)
+    _one_treatment(work, count, profile, relief_felt(treatment), raised, lidded)
+    if treatment == Treatment.STREAMLINE:
+        for lane in range(count):
+            work.level[lane] = work.density[lane]
+        _one_treatment(work, count, profile, ZERO, raised, lidded)
+        _mix_by_streamline(work, count, dividing)
