@@ -2,10 +2,9 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeAlias
 
 import numpy as np
 
@@ -19,18 +18,13 @@ from terrainplume.engine.model import Model
 from terrainplume.engine.periods import Wanted
 from terrainplume.engine.tables import Reach, build_tables, with_streamlines
 from terrainplume.physics.terrain import Treatment
+from terrainplume.progress import Progress, unwatched
 
-Progress: TypeAlias = Callable[[float], None]
-"""Is told each further share of the work that is done."""
 _CASES_AT_ONCE = 2048
 _TILES_PER_TASK = 16
 _STATE_BYTES = 200_000_000
 _KEPT_TABLE_BYTES = 150_000_000
 _MOST_AHEAD = 4
-
-
-def unwatched(share: float) -> None:
-    pass
 
 
 def available_threads() -> int:

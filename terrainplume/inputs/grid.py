@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from affine import Affine
+from rasterio.features import geometry_mask
 
 from terrainplume.arrays import Array, floats
 from terrainplume.capacity import FARTHEST_DISTANCE, MOST_CELLS, MOST_COLUMNS
@@ -65,6 +66,19 @@ class Grid:
         """Runs of rows with about that many cells each."""
         rows = max(-(-cells // (self.width * multiple)), 1) * multiple
         return (range(top, min(top + rows, self.height)) for top in range(0, self.height, rows))
+
+    def inside(self, polygon: Any, rows: range) -> Array:
+        """Whether each cell's centre lies in a polygon, which may be None."""
+        if polygon is None:
+            return np.zeros((len(rows), self.width), bool)
+        return np.asarray(geometry_mask([polygon], (len(rows), self.width), self.from_row(rows.start), invert=True))
+
+    def from_row(self, row: int) -> Affine:
+        return self.transform @ Affine.translation(0, row)
+
+    def outline_on_ground(self) -> tuple[Array, Array]:
+        columns, rows = np.meshgrid(np.linspace(0, self.width, 5), np.linspace(0, self.height, 5))
+        return self.frame.to_ground(*(self.transform @ (columns.ravel(), rows.ravel())))
 
     def mapped(
         self, function: Callable[[Array, Array], tuple[Array, Array]], rows: range

@@ -47,7 +47,7 @@ def _hour_numbers(table: Table, weather: Weather, times: pd.DatetimeIndex, keys:
     for rows in pd.Series(keys).groupby(keys).indices.values():
         own = Stamps(stamps.times[rows], stamps.offsets[rows])
         local[rows] = weather.clock.to_local(own, table.label)
-    hours = weather.local_hours(pd.DatetimeIndex(local).floor("h") - HOUR * stamps.hour_ending)
+    hours = weather.local_hours(pd.DatetimeIndex(local).floor("h") - HOUR * int(stamps.hour_ending))
     numbers = times.get_indexer(hours)
     if (numbers < 0).all():
         raise InputError(

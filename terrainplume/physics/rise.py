@@ -11,6 +11,7 @@ from terrainplume.physics.release import Release
 CLASS_GRADIENT = np.array([0.0, 0.0, 0.0, 0.0, 0.020, 0.035])
 """dθ/dz of each stability class, K/m."""
 _LARGE_FLUX = 55.0
+_NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def briggs_rise(
     x: Array, release: Release, wind_speed: Array, stability: Array, temperature: Array
 ) -> Rise:
     """Rise of a buoyant plume or a jet, whichever governs, at distances `x`."""
-    rises = (release.exit_velocity > 0) & (release.diameter > 0)
+    rises = (release.exit_velocity > _NEGLIGIBLE) & (release.diameter > _NEGLIGIBLE)
     # Stand-ins keep the formulas finite for sources that have no rise.
     v, d = np.where(rises, release.exit_velocity, 1.0), np.where(rises, release.diameter, 1.0)
     u, stable = wind_speed, stability > NEUTRAL

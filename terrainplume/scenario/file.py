@@ -13,7 +13,7 @@ from terrainplume.textfiles import read_text
 
 PATH_KEYS = (
     *("dem", "sources", "receptors", "emissions", "weather", "weather_profile"),
-    *("site_boundary", "observed", "out", "limits"),
+    *("site_boundary", "within", "observed", "out", "limits"),
 )
 _STRING = r"\"[^\"\n]*\"|'[^'\n]*'"
 _PATH_SETTING = re.compile(
@@ -57,6 +57,7 @@ def _read_settings(path: Path) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for typed, value in table.items():
         key = re.sub(r"[\s-]+", "_", typed.strip().lower())
+        key = "source_id" if key == "source" and isinstance(value, str) else key
         if key in settings:
             raise InputError(f"{path}, key '{typed}': is given twice. Keep one.")
         settings[key] = _beside(path.parent, key, value) if key in PATH_KEYS else value
@@ -75,7 +76,7 @@ def scenario_from(path: Path | None, options: Mapping[str, Any]) -> Scenario:
         return Scenario(**{**settings, **options})
     except SettingError as error:
         if error.key in options:
-            place = f"--{error.key.replace('_', '-')}: "
+            place = f"--{error.key.removesuffix('_id').replace('_', '-')}: "
         else:
             place = f"{path}, key '{error.key}': " if error.key else f"{path}: " if path else ""
         raise InputError(place + error.problem) from None

@@ -100,6 +100,13 @@ def _seconds(value: Any) -> float:
     return _within(values.measure(value, "time"), "time", 1e-3, 30 * 86400)
 
 
+def _share(value: Any) -> float:
+    share = values.measure(str(value).removesuffix("%")) / (100 if str(value).endswith("%") else 1)
+    if not 0 < share <= 1:
+        raise ValueError(f"'{value}' is not a share of a limit. Write it like 0.5 or 50%")
+    return share
+
+
 def _empty() -> Any:
     return Field(default_factory=list, validate_default=True)
 
@@ -167,6 +174,12 @@ class Scenario(BaseModel):
     duration: Annotated[float | None, _number("time", 0, 86400)] = None
     threshold: Annotated[float | None, _number(None, 1e-30, 1e30)] = None
 
+    source_id: Annotated[str | None, _parsed(str)] = None
+    share: Annotated[float, _parsed(_share)] = 1.0
+    min_height: Annotated[float | None, _number("length", 0, 3000)] = None
+    max_height: Annotated[float | None, _number("length", 1, 3000)] = None
+    within: Table = None
+
     stat: Annotated[list[str], _each(lambda name: parse_statistic(str(name)).name)] = _empty()
     limits: Annotated[list[str], _each(str)] = _empty()
     limit: Annotated[dict[str, float], _named(None, 1e-30)] = _empty()
@@ -188,6 +201,8 @@ class Scenario(BaseModel):
     scheduler: str | None = None
 
     def __init__(self, /, **settings: Any) -> None:
+        if isinstance(settings.get("source"), str):  # as in `--source ID`
+            settings["source_id"] = settings.pop("source")
         try:
             super().__init__(**settings)
         except ValidationError as error:

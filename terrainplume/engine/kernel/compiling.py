@@ -25,6 +25,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS, **_INTERNAL)(function))
 
 
+def spliced(function: Function) -> Function:
+    """For one that mostly calls others. Numba would optimise them all again for each such caller."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS, **_INTERNAL)(function))
+
+
 def compiled(function: Function) -> Function:
     return cast(Function, numba.njit(**_OPTIONS, **_INTERNAL)(function))
 
@@ -62,7 +67,7 @@ def entry_point(function: Function) -> Function:
 
 @cache
 def _say_compiling() -> None:
-    log.warning("Compiling for this machine, which takes about half a minute, once.")
+    log.warning("Compiling for this machine, which takes about 15 seconds, once.")
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

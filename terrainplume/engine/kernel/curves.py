@@ -71,7 +71,7 @@ def _look_up(out: Array, work: Record, values: Array) -> None:
         out[lane] = values[node] + (values[node + 1] - values[node]) * work.fraction[lane]
 
 
-@inlined
+@compiled
 def read_curve(out: Array, count: int, work: Record, part: Record, curve: int, span: Span, tables: Tables) -> None:
     """Fill `out` with a curve at the distances last located."""
     start, constant = part.curve[curve], part.constant[curve]

@@ -4,7 +4,7 @@ import numpy as np
 
 from terrainplume.arrays import Array
 from terrainplume.engine.kernel import functions as fn
-from terrainplume.engine.kernel.compiling import compiled, inlined
+from terrainplume.engine.kernel.compiling import compiled, inlined, spliced
 from terrainplume.engine.kernel.curves import Span, locate, read_curve
 from terrainplume.engine.kernel.functions import ONE, TWO, ZERO, Real, f32
 from terrainplume.engine.kernel.layout import Curve, Record, Scene, Tables
@@ -68,18 +68,15 @@ def finish(
         work.value[lane] = max(work.value[lane] * work.strength[lane] * work.density[lane], ZERO)
 
 
-@inlined
-def decayed(work: Record, count: int, halvings: Real) -> Array:
-    """What is left of `value` on arrival."""
-    row: Array = work.value
-    if halvings:
-        for lane in range(count):
-            work.decayed[lane] = work.value[lane] * fn.exp2(-halvings * work.distance[lane] * work.slowness[lane])
-        row = work.decayed
-    return row
-
-
 @compiled
+def decay(work: Record, count: int, halvings: Real) -> None:
+    """Put what is left of `value` on arrival into `decayed`."""
+    for lane in range(count):
+        left = fn.exp2(-halvings * work.distance[lane] * work.slowness[lane]) if halvings else ONE
+        work.decayed[lane] = work.value[lane] * left
+
+
+@spliced
 def add_point(
     totals: Array, work: Record, tile: Record, part: Record, piece: Record, nearest: Real,
     farthest: Real, hour: int, tables: Tables, scene: Scene,
@@ -115,6 +112,6 @@ def add_point(
     for pollutant in range(len(totals)):
         rate, total = tables.rates[part.case, pollutant], totals[pollutant]
         if rate:
-            values = decayed(work, count, scene.halvings[pollutant])
+            decay(work, count, scene.halvings[pollutant])
             for lane in range(count):
-                total[lane] += rate * values[lane]
+                total[lane] += rate * work.decayed[lane]

@@ -8,11 +8,11 @@ import numpy as np
 
 from terrainplume.arrays import Array
 from terrainplume.engine.kernel import functions as fn
-from terrainplume.engine.kernel.compiling import compiled, inlined
+from terrainplume.engine.kernel.compiling import compiled, inlined, spliced
 from terrainplume.engine.kernel.curves import locate, read_curve, value_near
 from terrainplume.engine.kernel.functions import HALF, ONE, ZERO, Real, f32
 from terrainplume.engine.kernel.layout import LANES, Curve, Record, Scene, Tables
-from terrainplume.engine.kernel.plume import along_and_across, decayed, finish
+from terrainplume.engine.kernel.plume import along_and_across, decay, finish
 
 _CORRIDOR = f32(5)
 """What is more than this many σy to one side of a cell does not reach it."""
@@ -75,9 +75,9 @@ def _flush(
     finish(strips, count, part, span, ZERO, raised, hour, tables, scene)
     for pollutant in range(len(totals)):
         rate = tables.rates[part.case, pollutant] * (f32(1 / _SECTORS) if part.radial else ONE)
-        values = decayed(strips, count, scene.halvings[pollutant])
+        decay(strips, count, scene.halvings[pollutant])
         for lane in range(count):
-            totals[pollutant, strips.target[lane]] += rate * values[lane]
+            totals[pollutant, strips.target[lane]] += rate * strips.decayed[lane]
 
 
 @inlined
@@ -95,7 +95,7 @@ def _within_corridor(piece: Record, edges: Array, wind: Wind, left: Real, right:
     return first, last, low, high
 
 
-@compiled
+@spliced
 def _add_for_wind(
     totals: Array, work: Record, strips: Record, tile: Record, part: Record, piece: Record, wind: Wind,
     hour: int, tables: Tables, scene: Scene,
@@ -136,7 +136,7 @@ def _add_for_wind(
         _flush(totals, strips, used, part, piece, wind, raised, hour, tables, scene)
 
 
-@compiled
+@spliced
 def add_strips(
     totals: Array, work: Record, strips: Record, tile: Record, part: Record, piece: Record,
     hour: int, tables: Tables, scene: Scene,

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 from terrainplume.arrays import Array
-from terrainplume.engine.kernel.compiling import compiled, inlined
+from terrainplume.engine.kernel.compiling import compiled, inlined, spliced
 from terrainplume.engine.kernel.functions import ONE, ZERO, Real, i32
 from terrainplume.engine.kernel.layout import Record
 
@@ -58,7 +58,7 @@ def _record(state: Array, tally: Record, counters: Array, values: Array, weight:
             row[lane] += weight * values[lane]
 
 
-@compiled
+@spliced
 def update(
     state: Array, tally: Record, counters: Array, values: Array, reached: bool, weight: Real, hour: int, spare: Array
 ) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from terrainplume.arrays import Array
-from terrainplume.engine.kernel.compiling import compiled, entry_point, inlined
+from terrainplume.engine.kernel.compiling import compiled, entry_point, inlined, spliced
 from terrainplume.engine.kernel.curves import value_near
 from terrainplume.engine.kernel.functions import ZERO, Real, f32
 from terrainplume.engine.kernel.layout import Curve, Record, Scene, Tables
@@ -25,7 +25,7 @@ def _acts_as_point(piece: Record, part: Record, nearest: Real, tables: Tables, s
     return bool(level and (part.radial > 0 or (narrow and piece.radius <= f32(1.2) * sigma_y)))
 
 
-@inlined
+@spliced
 def _add_part(totals: Array, works: Array, tile: Record, part: Record, hour: int, tables: Tables, scene: Scene) -> bool:
     """Whether any of the source reaches the tile."""
     reached, index = False, np.int64(part.first_piece)

@@ -4,7 +4,7 @@ import numpy as np
 
 from terrainplume.arrays import Array
 from terrainplume.engine.kernel import functions as fn
-from terrainplume.engine.kernel.compiling import compiled, inlined
+from terrainplume.engine.kernel.compiling import compiled, inlined, spliced
 from terrainplume.engine.kernel.functions import HALF, ONE, TWO, ZERO, Real, f32, i32
 from terrainplume.engine.kernel.layout import NO_LID, Record
 from terrainplume.physics import vertical
@@ -143,7 +143,7 @@ def _mix_by_streamline(work: Record, count: int, dividing: Array) -> None:
         work.density[lane] += HALF * (ONE + below) * (work.level[lane] - work.density[lane])
 
 
-@compiled
+@spliced
 def fill_density(work: Record, count: int, profile: int, treatment: int, raised: bool, dividing: Array) -> None:
     """The vertical density (1/m) at each lane."""
     lidded = work.lid[0] < f32(NO_LID / 2)

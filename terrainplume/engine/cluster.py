@@ -1,0 +1,85 @@
+"""The same tiles on a Dask cluster. Workers are sent arrays, so they need no shared disk."""
+
+import pickle
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator
+from importlib.metadata import version
+from typing import Any
+
+from terrainplume.arrays import Array
+from terrainplume.engine.cells import Cells
+from terrainplume.engine.model import Model
+from terrainplume.engine.periods import Wanted
+from terrainplume.engine.runner import Runner
+from terrainplume.engine.tables import Reach
+from terrainplume.errors import InputError
+
+CELLS_PER_TASK = 65_536
+_PATIENCE = 5
+_WAIT_FOR_WORKERS = 30
+_TASKS_PER_THREAD = 3
+_latest = threading.local()
+
+
+def _held(packed: bytes) -> bytes:
+    return packed
+
+
+def _statistics(packed: bytes, token: str, our_version: str, cells: Cells) -> Array:
+    """Runs on a worker, which keeps the tables of the latest job for its next task."""
+    if our_version != version("terrainplume"):
+        raise InputError(f"--scheduler: a worker has another terrainplume. Install {our_version} on all of them.")
+    if getattr(_latest, "token", None) != token:
+        model, reach, _latest.wanted = pickle.loads(packed)
+        _latest.runner, _latest.token = Runner(model, reach, threads=1), token
+    values: Array = _latest.runner.statistics(cells, _latest.wanted)
+    return values
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler: needs Dask. Install 'terrainplume[cluster]'.") from None
+    try:
+        return Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError, AssertionError):
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {address}. Start one with `dask scheduler`, "
+            "and give the address that it prints."
+        ) from None
+
+
+def _count_threads(client: Any, address: str) -> int:
+    try:
+        client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
+    except TimeoutError:
+        raise InputError(f"--scheduler: {address} has no workers. Start some with `dask worker {address}`.") from None
+    return int(sum(client.nthreads().values()))
+
+
+def _result(task: Any, client: Any, address: str) -> Array:
+    from distributed import wait
+
+    while not task.done():
+        try:
+            wait(task, timeout=_PATIENCE)
+        except TimeoutError:
+            _count_threads(client, address)
+    values: Array = task.result()
+    return values
+
+
+def on_cluster(address: str, model: Model, reach: Reach, wanted: list[Wanted], batches: Iterable[Cells]) -> Iterator[Array]:
+    with _connect(address) as client:
+        most = _TASKS_PER_THREAD * max(_count_threads(client, address), 1)
+        # As a task's result, the weather goes to each worker once, and outlives any of them.
+        shared = client.submit(_held, pickle.dumps((model, reach, wanted)), pure=False)
+        running: deque[Any] = deque()
+        for cells in batches:
+            running.append(client.submit(_statistics, shared, shared.key[6:], version("terrainplume"), cells, pure=False))
+            if len(running) >= most:
+                yield _result(running.popleft(), client, address)
+        while running:
+            yield _result(running.popleft(), client, address)

@@ -1,0 +1,89 @@
+"""The compiled kernel against the float64 formulas."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from terrainplume.engine.cells import grid_cells
+from terrainplume.engine.periods import Wanted
+from terrainplume.engine.runner import runner_for
+from terrainplume.scenario.model import DISPERSIONS, TERRAINS
+from terrainplume.scenario.statistics import parse_statistic
+from tests.models import STACK, by_formulas, by_kernel, model_of, points, random_weather, rough_ground
+
+stacks = st.fixed_dictionaries(
+    {
+        "height": st.floats(1, 150),
+        "diameter": st.floats(0, 5),
+        "exit_velocity": st.floats(0, 25),
+        "exit_temperature": st.floats(280, 500),
+        "sigma_y0": st.sampled_from([0, 0, 15]),
+        "sigma_z0": st.sampled_from([0, 0, 8]),
+    }
+).map(lambda values: STACK | values)
+seeds = st.integers(0, 10**6)
+
+
+def rough_grid(seed, cell=70.0, side=80, height=0.0):
+    east, north = np.meshgrid(*2 * [(np.arange(side) - side / 2 + 0.3) * cell])
+    ground = rough_ground(seed, east, north)
+    return points(east, north, ground, height, np.maximum(ground, 70))
+
+
+def flat(at):
+    return points(*(column.ravel() for column in at.columns()))
+
+
+def assert_close(kernel, formulas):
+    """Within 1%, or 0.1% of the hour's peak, or 0.001 µg/m³ for each g/s."""
+    floor = np.maximum(1e-3 * formulas.max(axis=-1, keepdims=True), 1e-3)
+    excess = np.abs(kernel - formulas) / (0.01 * formulas + floor)
+    assert excess.max() <= 1, (kernel.flat[excess.argmax()], formulas.flat[excess.argmax()])
+
+
+@pytest.mark.parametrize("dispersion", DISPERSIONS)
+@pytest.mark.parametrize("terrain", TERRAINS)
+@settings(max_examples=4)
+@given(stacks, seeds, st.sampled_from([0.0, 12.0]), st.sampled_from([{}, {"half_life": 900, "calms": "spread"}]))
+def test_every_hour_matches_the_formulas(dispersion, terrain, stack, seed, height, extras):
+    weather = random_weather(seed, 12)
+    model = model_of(stack, weather=weather, dispersion=dispersion, terrain=terrain, **extras)
+    at = flat(rough_grid(seed, 140, 40, height))
+    assert_close(by_kernel(model, at), by_formulas(model, at))
+
+
+@pytest.mark.parametrize("dispersion", ["pasquill-gifford", "chaudhry-meroney", "similarity"])
+@settings(max_examples=6)
+@given(stacks, seeds, st.sampled_from([10.0, 70.0, 300.0]))
+def test_skipping_tiles_loses_nothing(dispersion, stack, seed, cell):
+    model = model_of(stack, weather=random_weather(seed, 6).assign(wind_speed=3.0), dispersion=dispersion)
+    at = rough_grid(seed, cell, 144)
+    mean = runner_for(model, at).statistics(grid_cells(at), [Wanted(0, parse_statistic("mean"))])
+    expected = by_formulas(model, flat(at))[:6].mean(axis=0)
+    assert_close(mean.ravel(), expected)
+    assert expected[mean.ravel() == 0].max(initial=0) <= max(1e-6 * expected.max(), 1e-9)
+
+
+@pytest.mark.parametrize("terrain", TERRAINS)
+def test_shear_tilts_the_plume_as_in_the_formulas(terrain):
+    model = model_of(weather=random_weather(3), dispersion="matsuoka", parameter={"shear": 1.2}, terrain=terrain)
+    at = flat(rough_grid(3, 40, 40))
+    assert_close(by_kernel(model, at), by_formulas(model, at))
+
+
+def test_threads_do_not_change_results():
+    other = STACK | {"id": "other", "x": 400, "height": 10}
+    model, at = model_of(STACK, other, weather=random_weather(1, 1200)), rough_grid(1)
+    wanted = [Wanted(0, parse_statistic(name)) for name in ("mean", "1h_rank19", "24h_max")]
+    one, five = (runner_for(model, at, n).statistics(grid_cells(at), wanted) for n in (1, 5))
+    assert one.min() > 0 or one.max() > 1
+    np.testing.assert_array_equal(one, five)
+
+
+def test_each_pollutant_has_its_own_rate_and_decay():
+    stack = {"id": "a", "x": 0, "y": 0, "height": 10, "emission_SO2": 2, "emission_CO": 6}
+    model = model_of(stack, wind_speed=4, wind_from=270, stability="D", half_life="SO2=500")
+    at = points([2000.0, 4000.0])
+    sulphur, carbon = runner_for(model, at).hourly(at)[:, 0]
+    np.testing.assert_allclose(sulphur / carbon, [1 / 6, 1 / 12], rtol=1e-4)

@@ -1,0 +1,70 @@
+"""Models for the engine, and the same concentrations from the plain float64 formulas."""
+
+import numpy as np
+import pandas as pd
+
+from terrainplume.atmosphere.hours import Status
+from terrainplume.engine.cells import Points
+from terrainplume.engine.job import prepare
+from terrainplume.engine.model import release_of
+from terrainplume.engine.runner import runner_for
+from terrainplume.physics.concentration import Ground, concentration_per_emission
+from terrainplume.scenario.model import Scenario
+
+STACK = {"id": "stack", "x": 0, "y": 0, "height": 50, "emission_rate": 1}
+
+
+def model_of(*sources, **settings):
+    return prepare(Scenario(crs="local", source=list(sources or [STACK]), **settings)).model
+
+
+def points(east, north=0.0, elevation=0.0, height=0.0, hill=None):
+    hill = elevation if hill is None else hill
+    columns = np.broadcast_arrays(*np.atleast_1d(east, north, elevation, height, hill))
+    return Points(*(column.astype(float) for column in columns))
+
+
+def by_kernel(model, at):
+    """By hour and point, for the first pollutant."""
+    return runner_for(model, at).hourly(at)[0]
+
+
+def by_formulas(model, at):
+    hours = model.hours
+    total, cases = np.zeros((len(hours), len(at))), model.cases(np.arange(len(hours)))
+    for hour, source, release, rates in zip(*vars(cases).values(), strict=True):
+        piece = model.emitters[source].footprint.pieces[0]
+        toward = np.radians(np.nan_to_num(hours.wind_from[hour]) + 180)
+        east, north = at.east - piece["east"], at.north - piece["north"]
+        total[hour] += (1e6 * rates[0]) * concentration_per_emission(
+            model.scheme,
+            model.air(np.array([hour])),
+            release_of(release[None]),
+            east * np.sin(toward) + north * np.cos(toward),
+            north * np.sin(toward) - east * np.cos(toward),
+            Ground(at.elevation - piece["base"], at.height, at.hill - piece["base"]),
+            model.treatment,
+            model.half_lives[0],
+            spread=hours.status[hour] == Status.SPREAD,
+        )
+    return total
+
+
+def random_weather(seed, hours=24, start="2021-03-01"):
+    random = np.random.default_rng(seed)
+    return pd.DataFrame(
+        {
+            "time": pd.date_range(start, periods=hours, freq="h"),
+            "wind_speed": random.uniform(0.5, 9, hours) * (random.random(hours) > 0.1),
+            "wind_from": random.uniform(0, 360, hours),
+            "stability": random.choice(list("ABCDEF"), hours),
+            "temperature": random.uniform(265, 305, hours),
+            "mixing_height": random.uniform(100, 1500, hours),
+        }
+    )
+
+
+def rough_ground(seed, east, north, amplitude=60.0):
+    random = np.random.default_rng(seed)
+    waves = random.normal(0, 1 / 700, (5, 2))
+    return sum(amplitude / 2 * np.sin(a * east + b * north) for a, b in waves)
