@@ -110,6 +110,7 @@ _UNITS: dict[str, dict[str, Unit]] = {
     "flow": _per(_VOLUMES, _TIMES) | _spelt({"ft3/min cfm acfm": FOOT**3 / 60}),
     "normal flow": _per(_NORMAL_VOLUMES, _TIMES),
     "flue concentration": _per(_MASSES, _NORMAL_VOLUMES),
+    "concentration": _spelt({"ug/m3 bq/m3": 1.0, "mg/m3": 1e3, "ng/m3": 1e-3}),
     "direction": _spelt({"degrees deg degree degn degtrue °": 1.0, "rad radians": 180 / pi}),
     "cloud": _spelt(
         {
@@ -153,6 +154,7 @@ UNIT_EXAMPLES = {
     "flow": "m³/s, m³/h or ft³/min",
     "normal flow": "Nm³/s or Nm³/h",
     "flue concentration": "mg/Nm³",
+    "concentration": "µg/m³ or mg/m³",
     "direction": "degrees",
     "cloud": "%, tenths, oktas or fraction",
     "radiation": "W/m²",

@@ -33,10 +33,10 @@ def _hidden_crests(elevation: Array, crests: Array) -> Array:
     return floats(np.nan_to_num(crests - np.maximum.reduce(nearby), nan=0.0, neginf=0.0))
 
 
-def read_ground(job: Job, grid: Grid) -> GridLayer:
+def read_ground(job: Job, grid: Grid, check_ridges: bool = True) -> GridLayer:
     dem = job.site.dem
     ground, voids, hidden = GridLayer(GROUND, grid), 0, 0.0
-    is_coarse = dem is not None and min(grid.cell_size) > 1.2 * dem.cell_size
+    is_coarse = check_ridges and dem is not None and min(grid.cell_size) > 1.2 * dem.cell_size
     for rows in grid.bands(BAND_CELLS):
         elevation, crests = grid.ground(dem, rows, crests=is_coarse)
         ground.write(rows, elevation)

@@ -42,7 +42,7 @@ def _beside(folder: Path, key: str, value: Any) -> Any:
     return folder / value
 
 
-def _read_settings(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     notes = Notes()
     try:
         table = tomllib.loads(_forward_slashes(read_text(path, notes)))
@@ -54,8 +54,12 @@ def _read_settings(path: Path) -> dict[str, Any]:
             "with text in straight quotes and decimals with a point."
         ) from None
     notes.announce()
+    return table
+
+
+def _read_settings(path: Path) -> dict[str, Any]:
     settings: dict[str, Any] = {}
-    for typed, value in table.items():
+    for typed, value in read_toml(path).items():
         key = re.sub(r"[\s-]+", "_", typed.strip().lower())
         key = "source_id" if key == "source" and isinstance(value, str) else key
         if key in settings:

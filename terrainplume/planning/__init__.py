@@ -1,0 +1,1 @@
+"""From concentrations to decisions: limits, verdicts, stack height and siting."""
