@@ -173,7 +173,7 @@ def prepare(scenario: Scenario, puff: bool = False) -> Job:
         weather = single_condition(scenario, notes)
     hours = prepare_hours(weather, scenario, (place[1], place[0]) if place else None, notes)
     for key in ("emissions", "observed", "hourly"):
-        if hours.kind == "rose" and getattr(scenario, key) is not getattr(Scenario(), key):
+        if hours.kind == "rose" and scenario.has(key):
             raise InputError(f"--{key}: needs dated hours, and {weather.label} is a wind rose. Drop it.")
     hourly, observed = {}, None
     if scenario.emissions is not None:

@@ -76,9 +76,14 @@ class Grid:
     def from_row(self, row: int) -> Affine:
         return self.transform @ Affine.translation(0, row)
 
-    def outline_on_ground(self) -> tuple[Array, Array]:
+    def outline(self) -> tuple[Array, Array]:
+        """Points that span the grid, its corners among them."""
         columns, rows = np.meshgrid(np.linspace(0, self.width, 5), np.linspace(0, self.height, 5))
-        return self.frame.to_ground(*(self.transform @ (columns.ravel(), rows.ravel())))
+        x, y = self.transform @ (columns.ravel(), rows.ravel())
+        return floats(x), floats(y)
+
+    def outline_on_ground(self) -> tuple[Array, Array]:
+        return self.frame.to_ground(*self.outline())
 
     def mapped(
         self, function: Callable[[Array, Array], tuple[Array, Array]], rows: range

@@ -213,14 +213,15 @@ class Scenario(BaseModel):
         if self.format_version > FORMAT_VERSION:
             raise ValueError("this scenario is from a later terrainplume. Upgrade to open it")
         for one, other in RIVAL_KEYS:
-            if self._has(one) and self._has(other):
+            if self.has(one) and self.has(other):
                 raise ValueError(f"'{one}' and '{other}' are both given. Keep one of them")
         for key in ("weather_profile", "emissions", "schedule", "hourly", "observed"):
-            if self._has(key) and not self.weather:
+            if self.has(key) and not self.weather:
                 raise ValueError(f"'{key}' needs hours of weather. Give --weather, or drop it")
         return self
 
-    def _has(self, key: str) -> bool:
+    def has(self, key: str) -> bool:
+        """Whether a key is set to anything."""
         value = getattr(self, key)
         return bool(value) if isinstance(value, list | dict | bool) else value is not None
 

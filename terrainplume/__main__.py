@@ -1,0 +1,3 @@
+from terrainplume.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Results as files: GeoTIFFs, tables, a QGIS project and the report."""

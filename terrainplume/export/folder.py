@@ -1,0 +1,70 @@
+"""Everything that goes into the output folder."""
+
+import json
+import warnings
+from concurrent.futures import Executor
+from pathlib import Path
+
+from terrainplume.engine.runner import thread_pool
+from terrainplume.export import provenance, qgis, wording
+from terrainplume.export.contours import contours_of
+from terrainplume.export.geopackage import vector_layers, write_geopackage
+from terrainplume.export.geotiff import write_geotiff
+from terrainplume.export.kmz import write_kmz
+from terrainplume.export.legend import layer_legend
+from terrainplume.export.spreadsheets import write_tables
+from terrainplume.export.staging import SUMMARY, staged
+from terrainplume.export.summary import summarise
+from terrainplume.planning.comparison import compare_terrain
+from terrainplume.planning.study import Study
+
+REPORT, GEOPACKAGE, PROJECT = "report.html", "results.gpkg", "project.qgs"
+USUAL_FILES = (SUMMARY, REPORT, GEOPACKAGE, PROJECT, provenance.RESOLVED_SCENARIO)
+_LARGE_GRID = 4_000_000
+
+
+def _write_maps(study: Study, folder: Path, pool: Executor) -> None:
+    legends, title = {name: layer_legend(study, name) for name in study.layers}, wording.title(study)
+    rasters = [*study.layers.values(), *([study.ground] if study.ground and study.job.site.dem else [])]
+    drawing = {name: pool.submit(contours_of, layer, legends[name]) for name, layer in study.layers.items()}
+    writing = [pool.submit(write_geotiff, layer, folder / f"{layer.name}.tif") for layer in rasters]
+    for name, legend in legends.items():
+        qgis.write_style(legend, folder / f"{name}.qml")
+    contours = {name: task.result() for name, task in drawing.items()}
+    vectors = vector_layers(study, contours)
+    write_geopackage(vectors, folder / GEOPACKAGE)
+    qgis.write_project(study, legends, vectors, title, folder / PROJECT)
+    if contours and study.job.site.frame.crs:
+        write_kmz(study, contours, title, folder / "contours.kmz")
+    for task in writing:
+        task.result()
+
+
+def _write_inputs(study: Study, folder: Path) -> None:
+    scenario = study.job.scenario
+    (folder / provenance.RESOLVED_SCENARIO).write_text(provenance.scenario_text(scenario, study.command), "utf-8")
+    for name, frame in provenance.input_frames(scenario).items():
+        if name.endswith(".gpkg"):
+            write_geopackage({"table": frame}, folder / name)
+        else:
+            frame.to_csv(folder / name, index=bool(frame.index.name) or frame.index.dtype.kind == "M", index_label=frame.index.name or "time")
+
+
+def save(study: Study, folder: Path, overwrite: bool) -> None:
+    scenario = study.job.scenario
+    is_large = study.ground is not None and study.ground.grid.size > _LARGE_GRID
+    with staged(folder, overwrite, provenance.input_files(scenario)) as stage, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The given matrix is equal to Affine.identity")
+        if not scenario.no_report and study.comparisons is None:
+            study.comparisons = compare_terrain(study)
+        with thread_pool(2 if is_large else scenario.threads) as (pool, _):
+            _write_maps(study, stage, pool)
+        write_tables(study, stage)
+        _write_inputs(study, stage)
+        summary = summarise(study)
+        if not scenario.no_report:
+            from terrainplume.export.report.page import report_html
+
+            (stage / REPORT).write_text(report_html(study, summary), "utf-8")
+        summary["files"] = sorted([SUMMARY, *(path.name for path in stage.iterdir())])
+        (stage / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", "utf-8")

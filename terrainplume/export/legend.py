@@ -1,0 +1,84 @@
+"""Classes and their colours, the same in QGIS, Google Earth and the report.
+
+Both ramps run steadily from light to dark within a hue, so they survive colour blindness.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from terrainplume.arrays import Array
+from terrainplume.figures import figure
+from terrainplume.planning.limits import Limit
+from terrainplume.planning.siting import SHARE_OF_LIMIT
+from terrainplume.planning.study import Study
+
+_RAMP = ("#fdf3b5", "#fdd78a", "#fbad6a", "#f47c5a", "#d9506a", "#a9347c", "#74227f", "#3b1066")
+_BELOW_LIMIT = ("#e4f1f7", "#bcdcec", "#8bbddc", "#5a95c6", "#3463a8")
+_ABOVE_LIMIT = ("#fdb04e", "#e8602c", "#9c0f26")
+_SHARES = (0.10, 0.25, 0.50, 0.75, 1.0, 1.25, 2.0)
+_LEAST_SHARE = 0.01
+_STEPS = (1, 2, 5)
+
+
+@dataclass(frozen=True)
+class Legend:
+    """Class i runs from above `breaks[i]` up to the next. What is not above the first is clear."""
+
+    breaks: list[float]
+    colours: list[str]
+    labels: list[str]
+
+    def classify(self, values: Array) -> Array:
+        """0 for clear, else 1 + the class."""
+        return np.where(np.isnan(values), 0, np.searchsorted(self.breaks, values)).astype(np.uint8)
+
+    def classes(self) -> list[tuple[float, float, str, str]]:
+        return list(zip(self.breaks, [*self.breaks[1:], math.inf], self.colours, self.labels, strict=True))
+
+
+def _labels(breaks: list[float], unit: str) -> list[str]:
+    unit = unit if unit == "%" else f" {unit}"
+    spans = [f"{figure(low)} – {figure(high)}{unit}" for low, high in pairwise(breaks)]
+    return [*spans, f"over {figure(breaks[-1])}{unit}"]
+
+
+def _ladder(highest: float, steps: tuple[int, ...]) -> list[float]:
+    power = math.floor(math.log10(highest))
+    rungs = [float(f"{step}e{each}") for each in range(power - len(_RAMP), power + 1) for step in steps]
+    return [rung for rung in rungs if rung < highest][-len(_RAMP) :]
+
+
+def _share_colours(shares: list[float]) -> list[str]:
+    return [(_BELOW_LIMIT + _ABOVE_LIMIT)[int(np.searchsorted(_SHARES, share, "right"))] for share in shares]
+
+
+def limit_legend(limit: Limit) -> Legend:
+    """By share of the limit, background included. Where the sources add under 1%, it is clear."""
+    least = limit.background / limit.value + _LEAST_SHARE
+    shares = [min(least, 1.0) if least < 1 + _LEAST_SHARE else least, *(share for share in _SHARES if share > least)]
+    return Legend([limit.modelled_at(share) for share in shares], _share_colours(shares), _labels([100 * share for share in shares], "%"))
+
+
+def concentration_legend(highest: float, unit: str, steps: tuple[int, ...] = _STEPS) -> Legend:
+    breaks = _ladder(highest, steps)
+    return Legend(breaks, list(_RAMP), _labels(breaks, unit))
+
+
+def layer_legend(study: Study, name: str) -> Legend:
+    unit = study.quantities[name].unit
+    alike = [each for each in study.snapshots if each.rpartition("_t")[0] == name.rpartition("_t")[0]]
+    highest = max((study.peaks[each].value for each in (alike if name in study.snapshots else [name]) if each in study.peaks), default=0.0) or 1.0
+    if name == SHARE_OF_LIMIT.name:
+        breaks = [0.0, *(100 * share for share in _SHARES)]
+        return Legend([-1.0, *breaks[1:]], _share_colours([0.0, *_SHARES]), _labels(breaks, unit))
+    if unit == "s":
+        step = _ladder(highest / 3.2, _STEPS)[-1]
+        breaks = [step * count for count in range(math.ceil(highest / step))][: len(_RAMP)]
+        return Legend([-1.0, *breaks[1:]], list(_RAMP[::-1][: len(breaks)]), _labels(breaks, unit))
+    if unit == "periods":
+        breaks = [0.0, *(each for each in _ladder(highest, _STEPS)[1:] if each >= 1)]
+        return Legend(breaks, list(_RAMP[-len(breaks) :]), _labels(breaks, unit))
+    return concentration_legend(highest, unit, (1,) if study.command == "puff" else _STEPS)

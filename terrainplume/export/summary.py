@@ -1,0 +1,147 @@
+"""The content of summary.json."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from terrainplume.atmosphere.hours import Status
+from terrainplume.constants import STABILITY_CLASSES
+from terrainplume.engine.job import Job
+from terrainplume.export import provenance
+from terrainplume.inputs.frame import crs_name
+from terrainplume.planning.limits import Verdict
+from terrainplume.planning.study import Finding, Spot, Study
+
+FORMAT_VERSION = 1
+_MOST_SHARES = 20
+
+
+def weather_in(job: Job, hour: int) -> dict[str, Any]:
+    hours = job.hours
+    return {
+        "time": f"{hours.times[hour]:%Y-%m-%dT%H:%M}" if hours.kind == "series" else None,
+        "wind_speed": 0.0 if hours.calm[hour] else round(float(hours.air["wind_speed"][hour]), 2),
+        "wind_from": round(float(hours.wind_from[hour]), 1) if hours.status[hour] == Status.WIND else None,
+        "stability": STABILITY_CLASSES[hours.air["stability"][hour]],
+        "temperature": round(float(hours.air["temperature"][hour]), 2),
+        "mixing_height": round(float(hours.air["mixing_height"][hour])),
+    }
+
+
+def largest_shares(job: Job, shares: Any, most: int = _MOST_SHARES) -> dict[str, float]:
+    order = [] if shares is None else np.argsort(-shares, kind="stable")[:most]
+    return {job.site.sources[index].id: float(shares[index]) for index in order if shares[index] > 0}
+
+
+def _place(spot: Spot) -> dict[str, Any]:
+    return {"x": spot.x, "y": spot.y, "elevation": spot.elevation, "receptor": spot.receptor}
+
+
+def _layer(study: Study, name: str) -> dict[str, Any]:
+    quantity, spot, job = study.quantities[name], study.peaks.get(name), study.job
+    entry: dict[str, Any] = {"max": None, "x": None, "y": None, "unit": quantity.unit, "description": quantity.description}
+    if spot:
+        entry |= {"max": spot.value, **_place(spot)}
+    if spot and spot.worst_hour is not None:
+        entry |= {
+            "time": weather_in(job, spot.period.start)["time"],
+            "period_hours": len(spot.period),
+            "weather": weather_in(job, spot.worst_hour),
+            "shares": largest_shares(job, spot.shares),
+        }
+    return entry
+
+
+def _limit(finding: Finding) -> dict[str, Any]:
+    limit, worst = finding.limit, finding.worst
+    modelled = worst.value if worst else math.nan
+    return {
+        "set": limit.limit_set.name,
+        "reference": limit.limit_set.reference,
+        "pollutant": limit.pollutant,
+        "statistic": limit.wanted.statistic.name,
+        "description": limit.label,
+        "layer": finding.layer,
+        "limit": limit.value,
+        "background": limit.background,
+        "process_contribution": limit.factor * modelled,
+        "total": limit.factor * modelled + limit.background,
+        "process_share": limit.factor * modelled / limit.value,
+        "total_share": float(limit.share(modelled)),
+        "verdict": finding.verdict.value,
+        "reason": limit.doubt if finding.verdict == Verdict.NOT_ASSESSABLE else None,
+        "screen": limit.screen(modelled) or None if worst else None,
+        "worst": worst and _place(worst),
+        "grid_verdict": finding.on_grid and finding.on_grid.value,
+        "receptors_exceeded": finding.at_receptors.count(Verdict.EXCEEDED),
+        "area_above_m2": finding.area_above,
+        "people_above": finding.people,
+    }
+
+
+def _answers(study: Study) -> dict[str, Any]:
+    """What only some commands and options give."""
+    found: dict[str, Any] = {}
+    if search := study.height_search:
+        found |= {"stack_height": search.lowest, "stack_height_ranges": [list(each) for each in search.passing]}
+    if siting := study.siting:
+        found["siting"] = {
+            "source": siting.source,
+            "ranked_by": siting.ranked_by,
+            "area_searched_m2": siting.area_searched,
+            "area_passing_m2": siting.area_passing,
+            "best_sites": [{"x": each.x, "y": each.y, "elevation": each.elevation, "value": each.value} for each in siting.best],
+        }
+    if study.scores is not None:
+        found["scores"] = {str(name): row.to_dict() for name, row in study.scores.iterrows()}
+    if study.comparisons:
+        found["terrain_comparison"] = [vars(each) for each in study.comparisons]
+    return found
+
+
+def _resolved(study: Study) -> dict[str, Any]:
+    """The settings, with what the inputs decided in place of the defaults."""
+    job, grid = study.job, study.ground and study.ground.grid
+    decided: dict[str, Any] = {"crs": crs_name(job.site.frame.crs), "pollutant": [each.name for each in job.site.pollutants]}
+    decided["stat"] = list(dict.fromkeys(each.statistic.name for each in study.wanted.values()))
+    decided["utc_offset"] = job.weather.clock.offset
+    if grid:
+        decided |= {"resolution": job.scenario.resolution or max(grid.cell_size), "bounds": list(grid.bounds)}
+    if dem := job.site.dem:
+        decided |= {"dem_crs": crs_name(dem.rasters[0].crs), "z_unit": dem.rasters[0].z_unit.name}
+    for name in ("anemometer_height", "roughness", "temperature", "mixing_height"):
+        values = np.unique(job.hours.air[name][job.hours.valid])
+        decided |= {name: float(values[0])} if len(values) == 1 else {}
+    return provenance.settings_of(job.scenario) | decided
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _as_json(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_as_json(each) for each in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def summarise(study: Study) -> dict[str, Any]:
+    job, hours = study.job, study.job.hours
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "generator": "terrainplume",
+        "command": study.command,
+        "verdict": study.verdict and study.verdict.value,
+        **_answers(study),
+        "layers": {name: _layer(study, name) for name in study.quantities},
+        "limits": [_limit(each) for each in study.findings],
+        "hours": hours.counts(),
+        "coverage": {str(year): share for year, share in hours.coverage().items()} if hours.kind == "series" else {},
+        "stability_methods": hours.methods,
+        "warnings": list(job.notes.warnings),
+        "assumptions": list(job.notes.assumptions),
+        "settings": _resolved(study),
+        "inputs": {str(path): provenance.checksum(path) for path in provenance.input_files(job.scenario)},
+        "versions": provenance.versions(),
+    }
+    return dict(_as_json(summary))
