@@ -13,7 +13,9 @@ HERE = Path(__file__).parent
 def write(name: str, heights: np.ndarray, crs: str, transform: Affine, credit: str) -> None:
     rows, columns = heights.shape
     shape = {"width": columns, "height": rows, "count": 1, "dtype": heights.dtype}
-    with rasterio.open(HERE / name, "w", crs=crs, transform=transform, compress="DEFLATE", predictor=2, **shape) as file:
+    with rasterio.open(
+        HERE / name, "w", crs=crs, transform=transform, compress="DEFLATE", predictor=2, **shape
+    ) as file:
         file.write(heights, 1)
         file.units = ("m",)
         file.update_tags(TIFFTAG_IMAGEDESCRIPTION=credit)
@@ -21,10 +23,16 @@ def write(name: str, heights: np.ndarray, crs: str, transform: Affine, credit: s
 
 def cumberland() -> None:
     with get_sample_data("jacksboro_fault_dem.npz") as sample:
-        # The sample's `ymin` is wrong. Row 0 lies at `ymax`, which puts Cross Mountain in its place.
+        # The sample's `ymin` is wrong. Row 0 at `ymax` puts Cross Mountain in its place.
         dx, dy, west, north = (float(sample[key]) for key in ("dx", "dy", "xmin", "ymax"))
         credit = "SRTM (NASA and USGS), public domain, by way of matplotlib's sample data"
-        write("cumberland.tif", sample["elevation"], "EPSG:4326", Affine(dx, 0, west, 0, -dy, north), credit)
+        write(
+            "cumberland.tif",
+            sample["elevation"],
+            "EPSG:4326",
+            Affine(dx, 0, west, 0, -dy, north),
+            credit,
+        )
 
 
 def ridge() -> None:
@@ -33,7 +41,13 @@ def ridge() -> None:
     east = np.arange(-half + cell / 2, half, cell)
     heights = np.tile(100 + 200 * np.exp(-0.5 * ((east - 2000) / 400) ** 2), (len(east), 1))
     transform = Affine(cell, 0, 500_000 - half, 0, -cell, 5_000_000 + half)
-    write("ridge.tif", heights.astype(np.float32), "EPSG:32632", transform, "Synthetic: not real ground")
+    write(
+        "ridge.tif",
+        heights.astype(np.float32),
+        "EPSG:32632",
+        transform,
+        "Synthetic: not real ground",
+    )
 
 
 if __name__ == "__main__":

@@ -10,9 +10,24 @@ if TYPE_CHECKING:
     from terrainplume.scenario.file import load_scenario
     from terrainplume.scenario.model import Scenario
 
-__all__ = ["InputError", "Layer", "Result", "Scenario", "load_scenario", "puff", "run", "siting", "stack_height"]
+__all__ = [
+    "InputError",
+    "Layer",
+    "Result",
+    "Scenario",
+    "load_scenario",
+    "puff",
+    "run",
+    "siting",
+    "stack_height",
+]
 
-_HOMES = {"InputError": "errors", "Layer": "engine.layers", "Scenario": "scenario.model", "load_scenario": "scenario.file"}
+_HOMES = {
+    "InputError": "errors",
+    "Layer": "engine.layers",
+    "Scenario": "scenario.model",
+    "load_scenario": "scenario.file",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -34,7 +34,9 @@ _ONLY_FOR = {
 
 def default_folder(scenario: Scenario, command: str) -> Path:
     name = file_safe(scenario.name or command)
-    return scenario.out or Path("outputs", f"{name}-{command}" if scenario.name and command != "run" else name)
+    return scenario.out or Path(
+        "outputs", f"{name}-{command}" if scenario.name and command != "run" else name
+    )
 
 
 class Result:
@@ -100,7 +102,10 @@ def run(scenario: Scenario) -> Result:
 def puff(scenario: Scenario) -> Result:
     """An instantaneous or short release."""
     if scenario.weather:
-        raise InputError("puff follows one release in one condition. Give --wind-speed, --wind-from and --stability, not --weather.")
+        raise InputError(
+            "puff follows one release in one condition. Give --wind-speed, --wind-from and "
+            "--stability, not --weather."
+        )
     return Result(run_release(_prepared(scenario, "puff")))
 
 

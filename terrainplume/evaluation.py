@@ -51,7 +51,9 @@ def _mean_log_ratio(modelled: ArrayLike, observed: ArrayLike, power: int) -> flo
     m, o = _pairs(modelled, observed)
     positive = (m > 0) & (o > 0)
     with np.errstate(over="ignore"):
-        return float(np.exp(_ratio((np.log(m[positive] / o[positive]) ** power).sum(), positive.sum())))
+        return float(
+            np.exp(_ratio((np.log(m[positive] / o[positive]) ** power).sum(), positive.sum()))
+        )
 
 
 def mg(modelled: ArrayLike, observed: ArrayLike) -> float:
@@ -65,7 +67,7 @@ def vg(modelled: ArrayLike, observed: ArrayLike) -> float:
 
 
 def rhc(values: ArrayLike, count: int = 26) -> float:
-    """Robust highest concentration of one set: Cn + (mean of the n - 1 higher - Cn) ln((3n - 1)/2)."""
+    """Robust highest concentration: Cn + (mean of the n - 1 higher - Cn) ln((3n - 1)/2)."""
     known = floats(values)[~np.isnan(floats(values))]
     if len(known) < count:
         return np.nan
@@ -74,7 +76,7 @@ def rhc(values: ArrayLike, count: int = 26) -> float:
 
 
 def scores(modelled: ArrayLike, observed: ArrayLike) -> dict[str, float]:
-    """The count of `pairs`, `RHC` as modelled over observed, `FAC2`, `FB`, `NMSE`, `MG` and `VG`."""
+    """The count of `pairs`, `RHC` (modelled/observed), `FAC2`, `FB`, `NMSE`, `MG` and `VG`."""
     m, o = _pairs(modelled, observed)
     paired = {score.__name__.upper(): score(m, o) for score in (fac2, fb, nmse, mg, vg)}
     return {"pairs": len(m), "RHC": _ratio(rhc(m), rhc(o)), **paired}
@@ -89,7 +91,9 @@ def quantile_plot(modelled: ArrayLike, observed: ArrayLike, unit: str = "µg/m³
     highest = 2 * max(m.max(initial=0.0), o.max(initial=0.0)) or 1.0
     span = floats([max(np.minimum(m, o).min(initial=highest) / 2, highest / 1e4), highest])
     figure = Figure(figsize=(4.6, 4.4), layout="constrained")
-    axes = figure.add_subplot(xscale="log", yscale="log", xlim=tuple(span), ylim=tuple(span), aspect="equal")
+    axes = figure.add_subplot(
+        xscale="log", yscale="log", xlim=tuple(span), ylim=tuple(span), aspect="equal"
+    )
     for factor, style in ((1, "-"), (2, ":"), (0.5, ":")):
         axes.plot(span, factor * span, style, color="0.4", linewidth=0.8)
     axes.plot(o[ranks], m[ranks], "o", markersize=3.5, color="#1f5f8b")

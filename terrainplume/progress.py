@@ -45,8 +45,10 @@ class _Watcher:
         from rich import progress
 
         if self.bar is None:
-            columns = (*progress.Progress.get_default_columns(), "left")
-            self.bar = self.stack.enter_context(progress.Progress(*columns, console=self.console, transient=True))
+            columns: tuple[Any, ...] = (*progress.Progress.get_default_columns(), "left")
+            self.bar = self.stack.enter_context(
+                progress.Progress(*columns, console=self.console, transient=True)
+            )
             self.bar.add_task(self.label, total=1.0, completed=self.done)
         self.bar.update(self.bar.task_ids[0], completed=self.done)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from terrainplume.physics.concentration import Ground, concentration_per_emission
 from terrainplume.atmosphere.air import Air
+from terrainplume.physics.concentration import Ground, concentration_per_emission
 from terrainplume.physics.release import Release
 from terrainplume.physics.schemes import scheme_named
 from terrainplume.physics.terrain import Treatment

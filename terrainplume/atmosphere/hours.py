@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -9,8 +10,8 @@ import pandas as pd
 from pyproj import Geod
 
 from terrainplume.arrays import Array, where_known
-from terrainplume.atmosphere.derive import Derivation
 from terrainplume.atmosphere.air import Measured
+from terrainplume.atmosphere.derive import Derivation
 from terrainplume.atmosphere.timeline import calendar, spread_directions
 from terrainplume.constants import MINIMUM_WIND, NEUTRAL
 from terrainplume.errors import InputError
@@ -66,7 +67,7 @@ class Hours:
 
     def years(self) -> list[slice]:
         starts = [0, *(np.flatnonzero(np.diff(self.year)) + 1), len(self)]
-        spans = [slice(int(a), int(b)) for a, b in zip(starts[:-1], starts[1:], strict=True)]
+        spans = [slice(int(a), int(b)) for a, b in pairwise(starts)]
         return [span for span in spans if self.valid[span].any()]
 
     def counts(self) -> dict[str, int]:
@@ -92,20 +93,32 @@ class Hours:
 def single_condition(scenario: Scenario, notes: Notes) -> Weather:
     keys = ("wind_speed", "wind_from", "stability")
     if lacking := [f"--{key.replace('_', '-')}" for key in keys if getattr(scenario, key) is None]:
-        raise InputError(f"The weather is not given in full. Give {', '.join(lacking)}, or --weather FILE.")
+        raise InputError(
+            f"The weather is not given in full. Give {', '.join(lacking)}, or --weather FILE."
+        )
     if scenario.wind_speed == 0:
         notes.warn("The wind is calm, so the plume is spread over all directions at 1 m/s.")
     elif (scenario.wind_speed or 0) < MINIMUM_WIND:
-        notes.warn("The wind is nearly calm. Plumes travel at no less than 1 m/s in the class schemes.")
+        notes.warn(
+            "The wind is nearly calm. Plumes travel at no less than 1 m/s in the class schemes."
+        )
     case = pd.DataFrame({"wind_speed": [scenario.wind_speed], "wind_from": [scenario.wind_from]})
     return undated("the weather", case, Clock(notes), "one condition")
 
 
-def _levels(values: dict[str, Array], times: pd.DatetimeIndex, profile: pd.DataFrame | None) -> Array:
+def _levels(
+    values: dict[str, Array], times: pd.DatetimeIndex, profile: pd.DataFrame | None
+) -> Array:
     """Measurements as (hour, quantity, level): the profile's, or else the surface station's."""
-    profile = None if profile is None else profile[profile.index.isin(times)].sort_values("height", kind="stable")
+    profile = (
+        None
+        if profile is None
+        else profile[profile.index.isin(times)].sort_values("height", kind="stable")
+    )
     level = np.empty(0, int) if profile is None else profile.groupby(level=0).cumcount().to_numpy()
-    levels = np.full((len(times), len(Measured), min(level.max(initial=0) + 1, _MOST_LEVELS)), np.nan)
+    levels = np.full(
+        (len(times), len(Measured), min(level.max(initial=0) + 1, _MOST_LEVELS)), np.nan
+    )
 
     def store(hour: Array, level: Array | int, columns: dict[str, Array]) -> None:
         # Yamartino's (1984) relation between σθ and the spread of the crosswind component.
@@ -116,11 +129,18 @@ def _levels(values: dict[str, Array], times: pd.DatetimeIndex, profile: pd.DataF
         for quantity in Measured:
             levels[hour, quantity, level] = columns[quantity.name.lower()]
 
-    station = {name: values[name] for name in ("wind_speed", "wind_from", "sigma_theta", "sigma_v", "sigma_w")}
-    store(np.arange(len(times)), 0, station | {"height": values["anemometer_height"], "temperature": values["temperature"]})
+    station = {
+        name: values[name]
+        for name in ("wind_speed", "wind_from", "sigma_theta", "sigma_v", "sigma_w")
+    }
+    store(
+        np.arange(len(times)),
+        0,
+        station | {"height": values["anemometer_height"], "temperature": values["temperature"]},
+    )
     if profile is not None:
         kept = profile[level < _MOST_LEVELS]
-        columns = {name: kept[name].to_numpy() for name in kept}
+        columns = {str(name): kept[name].to_numpy() for name in kept}
         store(times.get_indexer(kept.index), level[level < _MOST_LEVELS], columns)
     return levels
 
@@ -132,7 +152,9 @@ def _warn_of_distance(weather: Weather, site: tuple[float, float] | None, notes:
             notes.warn(f"The weather is not local: its station is {distance / 1000:,.0f} km away.")
 
 
-def prepare_hours(weather: Weather, scenario: Scenario, site: tuple[float, float] | None, notes: Notes) -> Hours:
+def prepare_hours(
+    weather: Weather, scenario: Scenario, site: tuple[float, float] | None, notes: Notes
+) -> Hours:
     """`site` is its latitude and longitude, if it has them."""
     kind = "rose" if weather.is_rose else "series" if scenario.weather else "condition"
     listed = pd.DatetimeIndex(weather.hours.index)
@@ -170,7 +192,19 @@ def prepare_hours(weather: Weather, scenario: Scenario, site: tuple[float, float
     values["stability"] = where_known(values["stability"], NEUTRAL).astype(int)
     air = {name: values[name] for name in AIR_COLUMNS}
     frequency = values.get("frequency", np.ones(len(times)))
-    return Hours(kind, times, year, status, calm, direction, air, levels, frequency, latitude, derived.methods)
+    return Hours(
+        kind,
+        times,
+        year,
+        status,
+        calm,
+        direction,
+        air,
+        levels,
+        frequency,
+        latitude,
+        derived.methods,
+    )
 
 
 def warn_of_gaps(hours: Hours, label: str, notes: Notes) -> None:
@@ -182,16 +216,26 @@ def warn_of_gaps(hours: Hours, label: str, notes: Notes) -> None:
         )
     if hours.kind == "condition":
         return
-    calms = hours.frequency[hours.calm].sum() / hours.frequency[hours.status <= Status.MISSING].sum()
+    calms = (
+        hours.frequency[hours.calm].sum() / hours.frequency[hours.status <= Status.MISSING].sum()
+    )
     if calms > MANY_CALMS:
         skipped = (hours.status == Status.SKIPPED_CALM).any()
         notes.warn(
             f"{calms:.0%} of the hours are calm, and calms are often a valley's worst hours. "
-            + ("They are left out: compare with --calms spread." if skipped else "They are spread evenly, which is rough.")
+            + (
+                "They are left out: compare with --calms spread."
+                if skipped
+                else "They are spread evenly, which is rough."
+            )
         )
     if hours.kind == "rose":
         notes.warn("A wind rose has no sequence of hours, so it gives only mean and 1h_max.")
         return
     if short := {year: share for year, share in hours.coverage().items() if share < LEAST_COVERAGE}:
-        shares = ", ".join(f"{np.floor(share * 1000) / 10:g}% of {year}" for year, share in short.items())
-        notes.warn(f"The weather's coverage is only {shares}, so its statistics are not those of a year.")
+        shares = ", ".join(
+            f"{np.floor(share * 1000) / 10:g}% of {year}" for year, share in short.items()
+        )
+        notes.warn(
+            f"The weather's coverage is only {shares}, so its statistics are not those of a year."
+        )

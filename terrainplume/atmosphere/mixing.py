@@ -28,7 +28,9 @@ def convective_heights(flux: Array, day: Array) -> Array:
     heat = np.maximum(np.nan_to_num(flux), 0.0) * _HOUR
     before = np.cumsum(heat) - heat
     so_far = np.maximum(before - before[np.searchsorted(day, day)], 0.0) + heat / 2
-    return floats(np.minimum(np.sqrt(2 * (1 + 2 * _ENTRAINMENT) * so_far / GRADIENT_ALOFT), _HIGHEST))
+    return floats(
+        np.minimum(np.sqrt(2 * (1 + 2 * _ENTRAINMENT) * so_far / GRADIENT_ALOFT), _HIGHEST)
+    )
 
 
 def coriolis_parameter(latitude: float) -> float:
@@ -37,4 +39,6 @@ def coriolis_parameter(latitude: float) -> float:
 
 def neutral_heights(friction_velocity: Array, latitude: float) -> Array:
     """0.3 u*/f, with f no less than at 20° of latitude."""
-    return floats(np.minimum(0.3 * friction_velocity / coriolis_parameter(max(abs(latitude), 20)), _HIGHEST))
+    return floats(
+        np.minimum(0.3 * friction_velocity / coriolis_parameter(max(abs(latitude), 20)), _HIGHEST)
+    )

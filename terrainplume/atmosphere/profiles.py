@@ -40,7 +40,11 @@ class Profile:
         level = (np.log1p(z / _FINEST) / _GROWTH).astype(np.intp)
         index = level + len(HEIGHTS) * np.arange(len(self.values))[:, None]
         rest, below = z - HEIGHTS[level], self.values.take(index)
-        return index, rest, below + (self.values.take(index + 1) - below) * rest / np.diff(HEIGHTS)[level]
+        return (
+            index,
+            rest,
+            below + (self.values.take(index + 1) - below) * rest / np.diff(HEIGHTS)[level],
+        )
 
     def at(self, z: Values) -> Array:
         return self._look_up(z)[2]
@@ -51,7 +55,9 @@ class Profile:
         integrals = []
         for z in (bottom, top):
             index, rest, value = self._look_up(z)
-            integrals.append(self._integral.take(index) + (self.values.take(index) + value) / 2 * rest)
+            integrals.append(
+                self._integral.take(index) + (self.values.take(index) + value) / 2 * rest
+            )
         return floats((integrals[1] - integrals[0]) / (top - bottom))
 
 
@@ -59,7 +65,9 @@ def _packed(heights: Array, values: Array) -> tuple[Array, Array]:
     """The measured levels first in each row, then NaN."""
     absent = np.isnan(heights + values)
     order = np.argsort(absent, axis=1, kind="stable")
-    heights, values = (np.take_along_axis(np.where(absent, np.nan, a), order, 1) for a in (heights, values))
+    heights, values = (
+        np.take_along_axis(np.where(absent, np.nan, a), order, 1) for a in (heights, values)
+    )
     most = int((~absent).sum(axis=1).max(initial=0))
     return heights[:, :most], values[:, :most]
 
@@ -125,12 +133,20 @@ class Profiles:
         def theory(z: Array) -> Array:
             ground = 3.6 * air.friction_velocity**2
             aloft = np.minimum(ground, _SIGMA_V_ALOFT**2)
-            mechanical = ground + (aloft - ground) * np.minimum(z / np.maximum(air.mechanical_height, 1), 1)
+            mechanical = ground + (aloft - ground) * np.minimum(
+                z / np.maximum(air.mechanical_height, 1), 1
+            )
             mixed = 0.35 * air.convective_velocity**2
             fading = np.clip((z / self.depth - 1) / 0.2, 0, 1)
-            return floats(np.sqrt(mechanical + mixed + (np.minimum(mixed, _SIGMA_V_ALOFT**2) - mixed) * fading))
+            return floats(
+                np.sqrt(
+                    mechanical + mixed + (np.minimum(mixed, _SIGMA_V_ALOFT**2) - mixed) * fading
+                )
+            )
 
-        return Profile(np.maximum(_through(theory, *self._measured(Measured.SIGMA_V)), LEAST_SIGMA_V))
+        return Profile(
+            np.maximum(_through(theory, *self._measured(Measured.SIGMA_V)), LEAST_SIGMA_V)
+        )
 
     @cached_property
     def sigma_w(self) -> Profile:
@@ -144,7 +160,9 @@ class Profiles:
         def theory(z: Array) -> Array:
             share = z / self.depth
             mechanical = (1.3 * air.friction_velocity) ** 2 * np.maximum(1 - share, 0)
-            shape = np.minimum(1.6 * np.cbrt(share) ** 2, 0.35) * np.exp(-6 * np.maximum(share - 1, 0))
+            shape = np.minimum(1.6 * np.cbrt(share) ** 2, 0.35) * np.exp(
+                -6 * np.maximum(share - 1, 0)
+            )
             aloft = (residual * np.minimum(share, 1)) ** 2
             return floats(np.sqrt(mechanical + aloft + shape * air.convective_velocity**2))
 
@@ -164,7 +182,9 @@ class Profiles:
         gradient = theta_star * shape(HEIGHTS[None])
         heights, temperatures = _packed(*self._measured(Measured.TEMPERATURE))
         if heights.shape[1] > 1:
-            measured = np.diff(temperatures) / np.maximum(np.diff(heights), 0.1) + DRY_ADIABATIC_LAPSE
+            measured = (
+                np.diff(temperatures) / np.maximum(np.diff(heights), 0.1) + DRY_ADIABATIC_LAPSE
+            )
             middles = (heights[:, 1:] + heights[:, :-1]) / 2
             drawn = _through(shape, middles, np.maximum(measured, LEAST_GRADIENT))
             gradient = np.where(np.isnan(measured[:, :1]), gradient, drawn)
@@ -174,6 +194,8 @@ class Profiles:
     def buoyancy(self) -> Profile:
         """N² = (g/θ) dθ/dz, in 1/s²."""
         air, above = self.air, HEIGHTS - self.depth
-        convective = np.where(above <= 0, 0.0, np.where(above <= 500, air.gradient_aloft, GRADIENT_ALOFT))
+        convective = np.where(
+            above <= 0, 0.0, np.where(above <= 500, air.gradient_aloft, GRADIENT_ALOFT)
+        )
         gradient = self.convection * convective + (1 - self.convection) * self._stable_gradient()
         return Profile(GRAVITY * gradient / air.temperature)

@@ -28,7 +28,9 @@ _GOLDER = np.array(
 )
 
 
-def turner_class(speed: Array, cloud: Array, ceiling: Array, elevation: Array, is_day: Array) -> Array:
+def turner_class(
+    speed: Array, cloud: Array, ceiling: Array, elevation: Array, is_day: Array
+) -> Array:
     """Turner's (1964) method, from the wind at 10 m, the cloud fraction and its ceiling (m).
 
     An unknown ceiling counts as low under a full overcast, and as middling otherwise.
@@ -36,7 +38,9 @@ def turner_class(speed: Array, cloud: Array, ceiling: Array, elevation: Array, i
     tenths = np.round(np.nan_to_num(cloud) * 10)
     overcast = tenths >= 10
     ceiling = where_known(ceiling, np.where(overcast, 0.0, _LOW_CEILING))
-    shade = np.where(tenths > 5, 2 - np.digitize(ceiling, (_LOW_CEILING, _HIGH_CEILING)) + overcast, 0)
+    shade = np.where(
+        tenths > 5, 2 - np.digitize(ceiling, (_LOW_CEILING, _HIGH_CEILING)) + overcast, 0
+    )
     by_day = np.maximum(1 + np.digitize(elevation, (15, 35, 60), right=True) - shade, 1)
     index = np.where(is_day, by_day, np.where(tenths <= 4, -2, -1))
     index = np.where(overcast & (ceiling < _LOW_CEILING), 0, index)

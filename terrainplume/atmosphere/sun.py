@@ -23,7 +23,9 @@ def sun_in(hours: pd.DatetimeIndex, latitude: float, longitude: float, utc_offse
         times = (hours + pd.Timedelta(minutes=minutes - 60 * utc_offset)).tz_localize("UTC")
         day = times.day_of_year.to_numpy()
         clock_hours = times.hour.to_numpy() + times.minute.to_numpy() / 60
-        angle = 15 * (clock_hours - 12) + longitude + solarposition.equation_of_time_spencer71(day) / 4
+        angle = (
+            15 * (clock_hours - 12) + longitude + solarposition.equation_of_time_spencer71(day) / 4
+        )
         zenith = solarposition.solar_zenith_analytical(
             np.radians(latitude), np.radians(angle), solarposition.declination_spencer71(day)
         )

@@ -48,7 +48,9 @@ def _heat_per_degree(temperature: Values) -> Array:
     return floats(_HEAT_CAPACITY * _DENSITY_TIMES_TEMPERATURE / temperature)
 
 
-def sensible_heat(radiation: Array, elevation: Array, cloud: Array, temperature: Array, surface: Surface) -> Array:
+def sensible_heat(
+    radiation: Array, elevation: Array, cloud: Array, temperature: Array, surface: Surface
+) -> Array:
     """H = 0.9 Rn / (1 + 1/B), in W/m², which holds by day. `elevation` is the sun's, in degrees."""
     dark = 1 - surface.albedo
     albedo = surface.albedo + dark * np.exp(-0.1 * np.maximum(elevation, 0) - 0.5 * dark**2)
@@ -62,7 +64,9 @@ def kinematic_flux(friction_velocity: Array, length: Array, temperature: Array) 
     return floats(-(friction_velocity**3) * temperature / (VON_KARMAN * GRAVITY * length))
 
 
-def _heated(speed: Array, height: Array, roughness: Array, flux: Array, temperature: Array) -> tuple[Array, Array]:
+def _heated(
+    speed: Array, height: Array, roughness: Array, flux: Array, temperature: Array
+) -> tuple[Array, Array]:
     length = np.full(len(speed), -_LONGEST)
     for _ in range(25):
         friction = speed / wind_shape(height, roughness, length)
@@ -71,16 +75,22 @@ def _heated(speed: Array, height: Array, roughness: Array, flux: Array, temperat
     return friction, length
 
 
-def _cooled(speed: Array, height: Array, roughness: Array, cloud: Array, temperature: Array) -> tuple[Array, Array]:
+def _cooled(
+    speed: Array, height: Array, roughness: Array, cloud: Array, temperature: Array
+) -> tuple[Array, Array]:
     """Venkatram's (1980) solution with θ* = 0.09 (1 - n²/2) K, scaled down in very light wind."""
     drag = VON_KARMAN / np.log(np.maximum(height / roughness, 7.0))
     theta_star = 0.09 * (1 - 0.5 * cloud**2)
     for _ in range(5):
         critical = np.sqrt(4 * _STABLE_SLOPE * height * GRAVITY * theta_star / (temperature * drag))
         friction = drag * speed / 2 * (1 + np.sqrt(np.maximum(1 - (critical / speed) ** 2, 0.0)))
-        theta_star = np.minimum(theta_star, _GREATEST_COOLING / (_heat_per_degree(temperature) * friction))
+        theta_star = np.minimum(
+            theta_star, _GREATEST_COOLING / (_heat_per_degree(temperature) * friction)
+        )
     theta_star = theta_star * np.minimum(speed / critical, 1.0)
-    return friction, np.clip(temperature * friction**2 / (VON_KARMAN * GRAVITY * theta_star), 1.0, _LONGEST)
+    return friction, np.clip(
+        temperature * friction**2 / (VON_KARMAN * GRAVITY * theta_star), 1.0, _LONGEST
+    )
 
 
 def surface_scales(

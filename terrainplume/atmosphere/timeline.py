@@ -26,7 +26,9 @@ def calendar(listed: pd.DatetimeIndex, notes: Notes) -> tuple[pd.DatetimeIndex, 
     days = expected.normalize().unique()
     # A day after each gap keeps running means from reaching across it.
     days = days.union(days[:-1] + pd.Timedelta(days=1))
-    times = pd.DatetimeIndex((days.to_numpy()[:, None] + np.arange(24).astype("m8[h]")).ravel()).as_unit("s")
+    times = pd.DatetimeIndex(
+        (days.to_numpy()[:, None] + np.arange(24).astype("m8[h]")).ravel()
+    ).as_unit("s")
     years, counts = np.unique(expected.year, return_counts=True)
     full = years[counts >= _STUB_YEAR * counts.max()]
     for year, count in zip(years, counts, strict=True):
@@ -47,8 +49,12 @@ def spread_directions(direction: Array, times: pd.DatetimeIndex, notes: Notes) -
     for step, share in _STEPS:
         nearest = np.round(direction / step) * step
         on_step = np.abs(direction - nearest) <= (0.5 if step == 22.5 else 1e-3)
-        if on_step.sum() >= share * len(known) and len(set(nearest[on_step] % 360)) >= max(180 / step, 8):
-            notes.assume(f"Wind directions come in steps of {step:g}°; each is spread within its step.")
+        if on_step.sum() >= share * len(known) and len(set(nearest[on_step] % 360)) >= max(
+            180 / step, 8
+        ):
+            notes.assume(
+                f"Wind directions come in steps of {step:g}°; each is spread within its step."
+            )
             hour = (times.day_of_year.to_numpy() * 24 + times.hour.to_numpy()) * _GOLDEN % 1
             return floats(np.where(on_step, (nearest + (hour - 0.5) * step) % 360, direction))
     return direction

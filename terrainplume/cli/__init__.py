@@ -27,5 +27,8 @@ def main() -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
     except (OSError, MemoryError) as error:
-        print(f"Error: {str(error) or 'out of memory'}. Earlier results are untouched.", file=sys.stderr)
+        print(
+            f"Error: {str(error) or 'out of memory'}. Earlier results are untouched.",
+            file=sys.stderr,
+        )
         sys.exit(FAILURE)

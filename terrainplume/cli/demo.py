@@ -8,6 +8,7 @@ import typer
 from terrainplume.cli.jobs import carry_out
 from terrainplume.cli.samples import sample_folder, sample_weather
 
+_SEARCH = {"source_id": "Boiler", "min_height": 45, "max_height": 150}
 _STORY = """\
 A fictional plant in a real Tennessee valley, with a year of weather that is not local to it.
 """
@@ -20,11 +21,18 @@ To look for another site instead, or to edit the scenario:
   terrainplume siting plant/scenario.toml --source Boiler"""
 
 
-def demo(out: Annotated[Path, typer.Option(metavar="DIR", help="Earlier results there are replaced.")] = Path("outputs/demo")) -> None:
+def demo(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Earlier results there are replaced.")
+    ] = Path("outputs/demo"),
+) -> None:
     """The sample assessment, from any folder, with no network."""
-    scenario, options = sample_folder() / "scenario.toml", {"weather": sample_weather(), "overwrite": True}
+    scenario, options = (
+        sample_folder() / "scenario.toml",
+        {"weather": sample_weather(), "overwrite": True},
+    )
     print(_STORY, flush=True)
     carry_out("run", scenario, options | {"out": out})
     print(_NEXT, flush=True)
-    carry_out("stack-height", scenario, options | {"out": out / "stack-height", "source_id": "Boiler"})
+    carry_out("stack-height", scenario, options | _SEARCH | {"out": out / "stack-height"})
     print(_END)

@@ -14,7 +14,9 @@ EXCEEDANCE = 3
 
 def _fails(summary: dict[str, Any]) -> bool:
     no_site = summary.get("siting", {}).get("area_passing_m2") == 0
-    return bool(summary["verdict"] == "exceeded" or no_site or summary.get("stack_height", 0) is None)
+    return bool(
+        summary["verdict"] == "exceeded" or no_site or summary.get("stack_height", 0) is None
+    )
 
 
 def carry_out(command: str, path: Path | None, options: dict[str, Any]) -> None:
@@ -31,17 +33,32 @@ def carry_out(command: str, path: Path | None, options: dict[str, Any]) -> None:
     result = getattr(api, command.replace("-", "_"))(scenario)
     result.save(out)
     print(result)
-    print(f"Results are in {out}" + ("." if scenario.no_report else f": open {out / folder.REPORT}"))
+    print(
+        f"Results are in {out}" + ("." if scenario.no_report else f": open {out / folder.REPORT}")
+    )
     if scenario.fail_on_exceedance and _fails(result.summary):
         raise typer.Exit(EXCEEDANCE)
 
 
 def _command(name: str, about: str, *groups: tuple[o.Option, ...]) -> Callable[..., None]:
     def command(scenario: Path | None, **options: Any) -> None:
-        carry_out(name, scenario, {key: value for key, value in options.items() if value not in (None, [], ())})
+        carry_out(
+            name,
+            scenario,
+            {key: value for key, value in options.items() if value not in (None, [], ())},
+        )
 
-    file = Annotated[Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="Its keys are these options, which override it.", show_default=False)]
-    parameters = [Parameter("scenario", Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=file)]
+    file = Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[SCENARIO.toml]",
+            help="Its keys are these options, which override it.",
+            show_default=False,
+        ),
+    ]
+    parameters = [
+        Parameter("scenario", Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=file)
+    ]
     parameters += [option.parameter() for group in groups for option in group]
     command.__signature__, command.__doc__ = Signature(parameters), about  # type: ignore[attr-defined]
     command.__annotations__ = {each.name: each.annotation for each in parameters}
@@ -53,9 +70,21 @@ _END = (o.EXIT, o.READING, o.OUTPUT, o.CLUSTER)
 COMMANDS = {
     name: _command(name, about, *groups)
     for name, about, groups in [
-        ("run", "Continuous sources, for one condition or a weather file.", (*_HOURS, o.ASSESSMENT, *_END)),
-        ("puff", "An instantaneous or short release.", (o.RELEASE, o.PLACE, o.CONDITION, o.MODEL, o.READING, o.OUTPUT)),
-        ("stack-height", "The lowest stack that meets the limits.", (o.SEARCH, o.HEIGHTS, *_HOURS, o.ASSESSMENT, *_END)),
+        (
+            "run",
+            "Continuous sources, for one condition or a weather file.",
+            (*_HOURS, o.ASSESSMENT, *_END),
+        ),
+        (
+            "puff",
+            "An instantaneous or short release.",
+            (o.RELEASE, o.PLACE, o.CONDITION, o.MODEL, o.READING, o.OUTPUT),
+        ),
+        (
+            "stack-height",
+            "The lowest stack that meets the limits.",
+            (o.SEARCH, o.HEIGHTS, *_HOURS, o.ASSESSMENT, *_END),
+        ),
         ("siting", "A map of where a stack could stand.", (o.SEARCH, o.SITES, *_HOURS, *_END)),
     ]
 }

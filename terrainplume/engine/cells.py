@@ -57,7 +57,10 @@ def _packed(points: Points, origin: Array) -> Cells:
     origin = origin[(origin >= 0).any(axis=1)]
     # Padding repeats a real cell, so that it widens no tile and makes no NaN.
     index = np.where(origin >= 0, origin, origin.max(axis=1, keepdims=True, initial=0))
-    tiles, values = np.zeros(len(origin), TILE), np.empty((len(origin), CELL_ROWS, origin.shape[1]), np.float32)
+    tiles, values = (
+        np.zeros(len(origin), TILE),
+        np.empty((len(origin), CELL_ROWS, origin.shape[1]), np.float32),
+    )
     axes = (("east", "half_width"), ("north", "half_height"))
     for row, column in enumerate(points.columns()):
         lanes = np.ravel(column)[index]
@@ -74,7 +77,9 @@ def grid_cells(points: Points) -> Cells:
     """Square tiles, from arrays whose last two axes are rows and columns."""
     *_, rows, columns = points.east.shape
     index = np.arange(points.east.size, dtype=np.int32).reshape(-1, rows, columns)
-    index = np.pad(index, ((0, 0), (0, -rows % TILE_SIDE), (0, -columns % TILE_SIDE)), constant_values=-1)
+    index = np.pad(
+        index, ((0, 0), (0, -rows % TILE_SIDE), (0, -columns % TILE_SIDE)), constant_values=-1
+    )
     blocks = index.reshape(-1, TILE_SIDE, index.shape[2] // TILE_SIDE, TILE_SIDE)
     return _packed(points, blocks.swapaxes(1, 2).reshape(-1, LANES))
 
@@ -86,4 +91,6 @@ def scattered_cells(points: Points) -> Cells:
     column = np.argsort(np.argsort(points.east, kind="stable")) // per_column
     order = np.lexsort((points.north, column))
     lanes = min(LANES, -(-count // 8) * 8)
-    return _packed(points, np.pad(order, (0, -count % lanes), constant_values=-1).reshape(-1, lanes))
+    return _packed(
+        points, np.pad(order, (0, -count % lanes), constant_values=-1).reshape(-1, lanes)
+    )

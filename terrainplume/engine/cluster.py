@@ -29,7 +29,9 @@ def _held(packed: bytes) -> bytes:
 def _statistics(packed: bytes, token: str, our_version: str, cells: Cells) -> Array:
     """Runs on a worker, which keeps the tables of the latest job for its next task."""
     if our_version != version("terrainplume"):
-        raise InputError(f"--scheduler: a worker has another terrainplume. Install {our_version} on all of them.")
+        raise InputError(
+            f"--scheduler: a worker has another terrainplume. Install {our_version} on all of them."
+        )
     if getattr(_latest, "token", None) != token:
         model, reach, _latest.wanted = pickle.loads(packed)
         _latest.runner, _latest.token = Runner(model, reach, threads=1), token
@@ -46,7 +48,8 @@ def _connect(address: str) -> Any:
         return Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError, AssertionError):
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address}. Start one with `dask scheduler`, "
+            f"--scheduler: no Dask scheduler answers at {address}. Start one with `dask "
+            "scheduler`, "
             "and give the address that it prints."
         ) from None
 
@@ -55,7 +58,9 @@ def _count_threads(client: Any, address: str) -> int:
     try:
         client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
     except TimeoutError:
-        raise InputError(f"--scheduler: {address} has no workers. Start some with `dask worker {address}`.") from None
+        raise InputError(
+            f"--scheduler: {address} has no workers. Start some with `dask worker {address}`."
+        ) from None
     return int(sum(client.nthreads().values()))
 
 
@@ -71,14 +76,20 @@ def _result(task: Any, client: Any, address: str) -> Array:
     return values
 
 
-def on_cluster(address: str, model: Model, reach: Reach, wanted: list[Wanted], batches: Iterable[Cells]) -> Iterator[Array]:
+def on_cluster(
+    address: str, model: Model, reach: Reach, wanted: list[Wanted], batches: Iterable[Cells]
+) -> Iterator[Array]:
     with _connect(address) as client:
         most = _TASKS_PER_THREAD * max(_count_threads(client, address), 1)
         # As a task's result, the weather goes to each worker once, and outlives any of them.
         shared = client.submit(_held, pickle.dumps((model, reach, wanted)), pure=False)
         running: deque[Any] = deque()
         for cells in batches:
-            running.append(client.submit(_statistics, shared, shared.key[6:], version("terrainplume"), cells, pure=False))
+            running.append(
+                client.submit(
+                    _statistics, shared, shared.key[6:], version("terrainplume"), cells, pure=False
+                )
+            )
             if len(running) >= most:
                 yield _result(running.popleft(), client, address)
         while running:

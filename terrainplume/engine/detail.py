@@ -39,10 +39,21 @@ class Detail:
             period = found.period(point)
             worst = period.start + int(np.argmax(hourly[period.start : max(period.stop, 1), point]))
             at = index, some.start + point
-            self.period_start[at], self.period_stop[at], self.worst_hour[at] = period.start, period.stop, worst
+            self.period_start[at], self.period_stop[at], self.worst_hour[at] = (
+                period.start,
+                period.stop,
+                worst,
+            )
 
 
-def _contributions(model: Model, points: Points, wanted: list[Wanted], found: list[Outcome], threads: int | None, progress: Progress) -> Array:
+def _contributions(
+    model: Model,
+    points: Points,
+    wanted: list[Wanted],
+    found: list[Outcome],
+    threads: int | None,
+    progress: Progress,
+) -> Array:
     if len(model.emitters) == 1:
         progress(1.0)
         return np.array([[each.values * each.weights.any(axis=0)] for each in found])
@@ -55,27 +66,38 @@ def _contributions(model: Model, points: Points, wanted: list[Wanted], found: li
                 if each.pollutant != pollutant:
                     continue
                 if model.hours.kind == "rose" and each.statistic.series == "year":
-                    parts[index, source] = outcome(each.statistic, model.hours, hourly[pollutant]).values
+                    parts[index, source] = outcome(
+                        each.statistic, model.hours, hourly[pollutant]
+                    ).values
                 else:
                     parts[index, source] = found[index].part_from(running)
         progress(1 / len(model.emitters))
     return parts
 
 
-def compute_detail(model: Model, points: Points, wanted: list[Wanted], threads: int | None, keep_hours: bool) -> Detail:
+def compute_detail(
+    model: Model, points: Points, wanted: list[Wanted], threads: int | None, keep_hours: bool
+) -> Detail:
     shape, hours = (len(wanted), len(points)), (len(model.half_lives), len(model.hours))
     sizes = (len(wanted), len(model.emitters), len(points))
     parts = np.zeros(sizes, np.float32) if np.prod(sizes) <= MOST_SHARES else None
     start, stop, worst = np.zeros((3, *shape), int)
-    detail = Detail(np.zeros(shape), start, stop, worst, parts, np.zeros(hours), np.zeros(hours, int))
-    runner, step = runner_for(model, points, threads), max(_VALUES_AT_ONCE // int(np.prod(hours)), 1)
+    detail = Detail(
+        np.zeros(shape), start, stop, worst, parts, np.zeros(hours), np.zeros(hours, int)
+    )
+    runner, step = (
+        runner_for(model, points, threads),
+        max(_VALUES_AT_ONCE // int(np.prod(hours)), 1),
+    )
     with watching("Computing the receptors") as whole:
         for first in range(0, len(points), step):
             some = slice(first, first + step)
             batch = points.take(some)
             progress = part_of(whole, len(batch) / len(points) / (1 if parts is None else 2))
             hourly = runner.hourly(batch, progress)
-            found = [outcome(each.statistic, model.hours, hourly[each.pollutant]) for each in wanted]
+            found = [
+                outcome(each.statistic, model.hours, hourly[each.pollutant]) for each in wanted
+            ]
             for index, each in enumerate(wanted):
                 detail.take_in(index, some, found[index], hourly[each.pollutant])
             if parts is not None:

@@ -31,7 +31,13 @@ class Footprint:
 
 def point_footprint(east: float, north: float, base: float) -> Footprint:
     piece = np.zeros(1, PIECE)
-    piece["east"], piece["north"], piece["base"], piece["share"], piece["after"] = east, north, base, 1, 1
+    piece["east"], piece["north"], piece["base"], piece["share"], piece["after"] = (
+        east,
+        north,
+        base,
+        1,
+        1,
+    )
     return Footprint(piece, np.zeros((0, 4), np.float32))
 
 
@@ -39,7 +45,7 @@ def _edges(parts: Array, is_area: bool) -> Array:
     """As (edge, end, axis). A polygon's run anticlockwise, and those of its holes clockwise."""
     lines = shapely.get_rings([orient(part) for part in parts]) if is_area else parts
     points, line = shapely.get_coordinates(lines, return_index=True)
-    return np.stack([points[:-1], points[1:]], axis=1)[line[1:] == line[:-1]]
+    return np.asarray(np.stack([points[:-1], points[1:]], axis=1)[line[1:] == line[:-1]])
 
 
 def _covariance(edges: Array, is_area: bool) -> Array:
@@ -83,7 +89,11 @@ def _cut(shape: Any, leaf_size: float) -> Footprint:
         centre = measure @ shapely.get_coordinates(shapely.centroid(parts)) / measure.sum()
         edges, piece = _edges(parts, is_area) - centre, np.zeros(1, PIECE)
         piece["east"], piece["north"] = centre
-        piece["share"], piece["density"], piece["is_area"] = measure.sum() / whole, 1 / whole, is_area
+        piece["share"], piece["density"], piece["is_area"] = (
+            measure.sum() / whole,
+            1 / whole,
+            is_area,
+        )
         piece["radius"] = np.hypot(*edges.T).max()
         (piece["xx"], piece["xy"]), (_, piece["yy"]) = _covariance(edges, is_area)
         pieces.append(piece)
@@ -100,25 +110,34 @@ def _cut(shape: Any, leaf_size: float) -> Footprint:
     return Footprint(np.concatenate(pieces, dtype=PIECE), np.array(kept, np.float32))
 
 
-def shape_footprint(shape: Any, ground_at: Callable[[Array, Array], Array], leaf_size: float = LEAF_SIZE) -> Footprint:
+def shape_footprint(
+    shape: Any, ground_at: Callable[[Array, Array], Array], leaf_size: float = LEAF_SIZE
+) -> Footprint:
     """`shape` is in ground metres. Each leaf lies on the plane that fits the ground under it."""
     footprint = _cut(shape, leaf_size)
     pieces, leaves = footprint.pieces, footprint.leaves
     is_leaf = pieces["after"] == np.arange(len(pieces)) + 1
-    covariance = np.stack([leaves["xx"], leaves["xy"], leaves["xy"], leaves["yy"]], 1).reshape(-1, 2, 2)
+    covariance = np.stack([leaves["xx"], leaves["xy"], leaves["xy"], leaves["yy"]], 1).reshape(
+        -1, 2, 2
+    )
     variances, axes = np.linalg.eigh(covariance.astype(float))
     # Four points with the leaf's own centroid and covariance.
     reach = np.sqrt(2 * np.maximum(variances, 1e-4))
     arms = axes * reach[:, None, :]
     ahead, behind = (
-        ground_at(leaves["east"][:, None] + sign * arms[:, 0], leaves["north"][:, None] + sign * arms[:, 1])
+        ground_at(
+            leaves["east"][:, None] + sign * arms[:, 0],
+            leaves["north"][:, None] + sign * arms[:, 1],
+        )
         for sign in (1, -1)
     )
     slopes = np.einsum("lij,lj->li", axes, (ahead - behind) / (2 * reach))
     pieces["slope_east"][is_leaf], pieces["slope_north"][is_leaf] = slopes.T
     heights = np.hstack([ahead, behind])
     weights = np.zeros((len(pieces) + 1, 3))
-    weights[1:][is_leaf] = leaves["share"][:, None] * np.stack([heights**power for power in range(3)]).mean(axis=2).T
+    weights[1:][is_leaf] = (
+        leaves["share"][:, None] * np.stack([heights**power for power in range(3)]).mean(axis=2).T
+    )
     running = np.cumsum(weights, axis=0)
     share, first, second = (running[pieces["after"]] - running[:-1]).T
     pieces["base"] = first / share

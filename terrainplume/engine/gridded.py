@@ -29,7 +29,11 @@ def _hidden_crests(elevation: Array, crests: Array) -> Array:
     """How far the ground in each cell stands above its own and all its neighbours' centres."""
     padded, (rows, columns) = np.pad(elevation, 1, constant_values=np.inf), elevation.shape
     padded[np.isnan(padded)] = np.inf
-    nearby = [padded[row : row + rows, column : column + columns] for row in range(3) for column in range(3)]
+    nearby = [
+        padded[row : row + rows, column : column + columns]
+        for row in range(3)
+        for column in range(3)
+    ]
     return floats(np.nan_to_num(crests - np.maximum.reduce(nearby), nan=0.0, neginf=0.0))
 
 
@@ -43,9 +47,13 @@ def read_ground(job: Job, grid: Grid, check_ridges: bool = True) -> GridLayer:
         voids += int(np.isnan(elevation).sum())
         hidden = max(hidden, _hidden_crests(elevation, crests).max() if is_coarse else 0.0)
     if dem and voids == grid.size:
-        raise InputError(f"{dem.label}: has no ground anywhere on the grid. Check --bounds and --radius.")
+        raise InputError(
+            f"{dem.label}: has no ground anywhere on the grid. Check --bounds and --radius."
+        )
     if voids:
-        job.notes.assume(f"No result is given for {count_of(voids, 'cell')} in voids or off the DEM.")
+        job.notes.assume(
+            f"No result is given for {count_of(voids, 'cell')} in voids or off the DEM."
+        )
     if hidden > _HIDDEN_CREST:
         job.notes.warn(
             f"The cells are coarser than the DEM, and a ridge between their centres stands up to "
@@ -78,22 +86,33 @@ class Work:
 
     @property
     def batch_cells(self) -> int:
-        return min(CELLS_PER_TASK if self.job.scenario.scheduler else BAND_CELLS, _VALUES_PER_BAND // len(self.wanted))
+        return min(
+            CELLS_PER_TASK if self.job.scenario.scheduler else BAND_CELLS,
+            _VALUES_PER_BAND // len(self.wanted),
+        )
 
-    def each(self, batches: Iterable[Cells], total_cells: int, progress: Progress) -> Iterator[Array]:
+    def each(
+        self, batches: Iterable[Cells], total_cells: int, progress: Progress
+    ) -> Iterator[Array]:
         """The results of each batch, in order."""
         scenario = self.job.scenario
         if scenario.scheduler:
-            for values in on_cluster(scenario.scheduler, self.model, self.reach, self.wanted, batches):
+            for values in on_cluster(
+                scenario.scheduler, self.model, self.reach, self.wanted, batches
+            ):
                 progress(values[0].size / total_cells)
                 yield values
         else:
             runner = Runner(self.model, self.reach, scenario.threads)
             for cells in batches:
-                yield runner.statistics(cells, self.wanted, part_of(progress, np.prod(cells.shape) / total_cells))
+                yield runner.statistics(
+                    cells, self.wanted, part_of(progress, np.prod(cells.shape) / total_cells)
+                )
 
 
-def compute_layers(job: Job, ground: GridLayer, wanted: dict[Quantity, Wanted]) -> dict[str, GridLayer]:
+def compute_layers(
+    job: Job, ground: GridLayer, wanted: dict[Quantity, Wanted]
+) -> dict[str, GridLayer]:
     grid = ground.grid
     layers = [GridLayer(quantity, grid, len(wanted)) for quantity in wanted]
     work = Work(job, job.model, grid_reach(job.model, grid), list(wanted.values()))

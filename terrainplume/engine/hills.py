@@ -31,15 +31,23 @@ class Survey:
         layers = [np.nan_to_num(ground, nan=_VOID).astype(np.float32)]
         while layers[-1].size > 1 or len(layers) == 1:
             even = np.pad(layers[-1], [(0, size % 2) for size in layers[-1].shape], mode="edge")
-            layers.append(np.maximum.reduce([even[::2, ::2], even[1::2, ::2], even[::2, 1::2], even[1::2, 1::2]]))
+            layers.append(
+                np.maximum.reduce(
+                    [even[::2, ::2], even[1::2, ::2], even[::2, 1::2], even[1::2, 1::2]]
+                )
+            )
         starts = np.cumsum([0, *(layer.size for layer in layers[:-1])])
         levels = np.column_stack([starts, [layer.shape for layer in layers]]).astype(np.int64)
         return cls(grid, np.concatenate([layer.ravel() for layer in layers]), levels)
 
-    def hill_heights(self, x: Array, y: Array, elevation: Array, threads: int | None = None) -> Array:
+    def hill_heights(
+        self, x: Array, y: Array, elevation: Array, threads: int | None = None
+    ) -> Array:
         """`x` and `y` are in the job's CRS."""
         columns, rows = ~self.grid.transform @ (np.ravel(x), np.ravel(y))
-        points = np.column_stack([columns - 0.5, rows - 0.5, np.nan_to_num(np.ravel(elevation), nan=-_VOID)])
+        points = np.column_stack(
+            [columns - 0.5, rows - 0.5, np.nan_to_num(np.ravel(elevation), nan=-_VOID)]
+        )
         hills, cell = np.empty(len(points)), floats(self.grid.cell_size)
 
         def search(first: int, count: int = _POINTS_PER_TASK) -> None:
@@ -54,8 +62,13 @@ class Survey:
 
 
 def survey_around(dem: Dem, frame: Frame, bounds: Bounds) -> Survey:
-    grid = covering(frame, own_cells(frame, dem), overlap(dem.bounds(frame.crs), around(frame, bounds, _MARGIN)))
+    grid = covering(
+        frame, own_cells(frame, dem), overlap(dem.bounds(frame.crs), around(frame, bounds, _MARGIN))
+    )
     factor = thinning(grid, _SURVEY_CELLS)
     grid = grid.coarser(factor)
-    bands = [np.fmax(*grid.ground(dem, rows, crests=factor > 1)).astype(np.float32) for rows in grid.bands(1_000_000)]
+    bands = [
+        np.fmax(*grid.ground(dem, rows, crests=factor > 1)).astype(np.float32)
+        for rows in grid.bands(1_000_000)
+    ]
     return Survey.of(grid, np.vstack(bands))

@@ -51,17 +51,32 @@ class Job:
         site = self.site
         corners = floats(site.grid.bounds if site.grid else site.frame.centre).reshape(-1, 2)
         x, y = np.vstack([corners, np.column_stack([site.receptors.x, site.receptors.y])]).T
-        return site.dem and survey_around(site.dem, site.frame, (x.min(), y.min(), x.max(), y.max()))
+        bounds = x.min(), y.min(), x.max(), y.max()
+        return survey_around(site.dem, site.frame, bounds) if site.dem else None
 
     def hills_at(self, x: Array, y: Array, elevation: Array) -> Array:
         """With no DEM, a point is its own hill."""
-        return self.survey.hill_heights(x, y, elevation, self.scenario.threads) if self.survey else elevation
+        return (
+            self.survey.hill_heights(x, y, elevation, self.scenario.threads)
+            if self.survey
+            else elevation
+        )
 
-    def points(self, x: Array, y: Array, elevation: Array, height: Array, hill: Array, needs_hills: bool = False) -> Points:
+    def points(
+        self,
+        x: Array,
+        y: Array,
+        elevation: Array,
+        height: Array,
+        hill: Array,
+        needs_hills: bool = False,
+    ) -> Points:
         """From the job's CRS. Hills that are NaN are found, if they are needed."""
         if (needs_hills or self.scenario.terrain == "streamline") and np.isnan(hill).any():
             hill = where_known(hill, self.hills_at(x, y, elevation))
-        return Points(*self.site.frame.to_ground(x, y), elevation, height, where_known(hill, elevation))
+        return Points(
+            *self.site.frame.to_ground(x, y), elevation, height, where_known(hill, elevation)
+        )
 
     def receptor_points(self, needs_hills: bool = False) -> Points:
         at = self.site.receptors
@@ -82,19 +97,28 @@ class Job:
     def with_height(self, index: int, height: float) -> "Job":
         sources, emitters = list(self.site.sources), list(self.model.emitters)
         sources[index] = replace(sources[index], height=height)
-        emitters[index] = replace(emitters[index], release={**emitters[index].release, "height": height})
-        return replace(self, site=replace(self.site, sources=sources), model=self.model.with_emitters(emitters))
+        emitters[index] = replace(
+            emitters[index], release={**emitters[index].release, "height": height}
+        )
+        return replace(
+            self, site=replace(self.site, sources=sources), model=self.model.with_emitters(emitters)
+        )
 
 
 def _footprint(source: Source, site: Site, puff: bool) -> Footprint:
-    shape: Any = shapely.transform(source.geometry, lambda xy: np.column_stack(site.frame.to_ground(*xy.T)))
+    shape: Any = shapely.transform(
+        source.geometry, lambda xy: np.column_stack(site.frame.to_ground(*xy.T))
+    )
     if source.kind in ("point", "volume"):
         return point_footprint(shape.x, shape.y, source.base_elevation)
     if source.kind == "line" and source.width:
         shape = shape.buffer(source.width / 2, cap_style="flat", quad_segs=2)
     size = 2 * shapely.minimum_bounding_radius(shape)
     if size < _DRAWING_PRECISION:
-        raise InputError(f"Source '{source.id}': is under 2 cm across. Check that its shape is in the units of --crs.")
+        raise InputError(
+            f"Source '{source.id}': is under 2 cm across. Check that its shape is in the units "
+            "of --crs."
+        )
 
     def ground_at(east: Array, north: Array) -> Array:
         if not np.isnan(source.base_elevation):
@@ -108,15 +132,22 @@ def _footprint(source: Source, site: Site, puff: bool) -> Footprint:
         return ground
 
     leaf_size = min(size / _PUFF_LEAVES_ACROSS, LEAF_SIZE) if puff else LEAF_SIZE
-    return shape_footprint(shape.simplify(min(_DRAWING_PRECISION, size / 1000)), ground_at, leaf_size)
+    return shape_footprint(
+        shape.simplify(min(_DRAWING_PRECISION, size / 1000)), ground_at, leaf_size
+    )
 
 
-def _emitter(source: Source, site: Site, hours: Hours, hourly: HourlyEmission | None, puff: bool) -> Emitter:
+def _emitter(
+    source: Source, site: Site, hours: Hours, hourly: HourlyEmission | None, puff: bool
+) -> Emitter:
     footprint = _footprint(source, site, puff)
     north = site.frame.true_north(footprint.pieces["east"][0], footprint.pieces["north"][0])
     release = {name: getattr(source, name) for name in RELEASE_FIELDS}
     if source.schedule and hours.kind != "series":
-        raise InputError(f"Source '{source.id}': a schedule needs dated hours. Give such --weather, or drop the schedule.")
+        raise InputError(
+            f"Source '{source.id}': a schedule needs dated hours. Give such --weather, or drop "
+            "the schedule."
+        )
     operating = source.schedule.operating(hours.times) if source.schedule else None
     return Emitter(source.id, footprint, release, source.rates, float(north), operating, hourly)
 
@@ -132,7 +163,8 @@ def _without_gaps(hours: Hours, emitters: list[Emitter], notes: Notes) -> Hours:
     if lacking.any():
         notes.warn(
             f"The emissions lack {lacking.sum():,} of the weather's hours, the first on "
-            f"{hours.times[lacking][0]:%Y-%m-%d %H:%M}, for {some(name for name in gaps if gaps[name].any())}. "
+            f"{hours.times[lacking][0]:%Y-%m-%d %H:%M}, for "
+            f"{some(name for name in gaps if gaps[name].any())}. "
             "Those hours count as missing. Write 0 where a source is off."
         )
     return hours.without(lacking)
@@ -157,8 +189,14 @@ def _check_parameters(scenario: Scenario) -> None:
             raise InputError(f"--parameter: {scenario.dispersion} has no '{name}'. {advice}")
         each = known[name]
         if not each.lowest <= value <= each.highest or abs(value) < each.least_size:
-            span = f"at least {each.least_size:g} in size" if each.least_size else f"{each.lowest:g} to {each.highest:g}"
-            raise InputError(f"--parameter: {name} cannot be {value:g}. Give {span} {each.unit}".strip() + ".")
+            span = (
+                f"at least {each.least_size:g} in size"
+                if each.least_size
+                else f"{each.lowest:g} to {each.highest:g}"
+            )
+            raise InputError(
+                f"--parameter: {name} cannot be {value:g}. Give {span} {each.unit}".strip() + "."
+            )
 
 
 def prepare(scenario: Scenario, puff: bool = False) -> Job:
@@ -174,7 +212,9 @@ def prepare(scenario: Scenario, puff: bool = False) -> Job:
     hours = prepare_hours(weather, scenario, (place[1], place[0]) if place else None, notes)
     for key in ("emissions", "observed", "hourly"):
         if hours.kind == "rose" and scenario.has(key):
-            raise InputError(f"--{key}: needs dated hours, and {weather.label} is a wind rose. Drop it.")
+            raise InputError(
+                f"--{key}: needs dated hours, and {weather.label} is a wind rose. Drop it."
+            )
     hourly, observed = {}, None
     if scenario.emissions is not None:
         table = read_table(scenario.emissions, EMISSIONS, reading)
@@ -182,15 +222,29 @@ def prepare(scenario: Scenario, puff: bool = False) -> Job:
     if scenario.observed is not None:
         if len(site.pollutants) > 1:
             raise InputError("--observed: scores one pollutant. Name it with --pollutant.")
-        observed = read_observed(scenario.observed, site.receptors.ids, weather, hours.times, reading)
+        observed = read_observed(
+            scenario.observed, site.receptors.ids, weather, hours.times, reading
+        )
     emitters = [_emitter(each, site, hours, hourly.get(each.id), puff) for each in site.sources]
     hours = _without_gaps(hours, emitters, notes)
     warn_of_gaps(hours, weather.label, notes)
-    if scenario.terrain == "streamline" and not site.dem and np.isnan(site.receptors.hill_height).any():
-        notes.assume("With no DEM, a receptor that has no hill_height stands on top of its own hill.")
+    if (
+        scenario.terrain == "streamline"
+        and not site.dem
+        and np.isnan(site.receptors.hill_height).any()
+    ):
+        notes.assume(
+            "With no DEM, a receptor that has no hill_height stands on top of its own hill."
+        )
     scales = floats([each.output_scale for each in site.pollutants])
     model = Model(
-        hours, emitters, scales, _half_lives(scenario, site), scenario.dispersion, scenario.terrain,
-        scenario.land_use == "urban", scenario.parameter,
+        hours,
+        emitters,
+        scales,
+        _half_lives(scenario, site),
+        scenario.dispersion,
+        scenario.terrain,
+        scenario.land_use == "urban",
+        scenario.parameter,
     )
     return Job(scenario, reading, site, weather, model, observed)

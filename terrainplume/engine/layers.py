@@ -41,7 +41,9 @@ class Layer:
     def values(self) -> Array:
         """float32 by row, from the north, and column; NaN where there is no value."""
         if self._file:
-            return np.memmap(self._file, np.float32, "r", shape=(self._grid.height, self._grid.width))
+            return np.memmap(
+                self._file, np.float32, "r", shape=(self._grid.height, self._grid.width)
+            )
         return np.asarray(self._array)
 
     @property
@@ -86,7 +88,11 @@ class GridLayer(Layer):
         for _, band in self.bands(factor):
             band = np.pad(band, [(0, -size % factor) for size in band.shape], mode="edge")
             blocks = band.reshape(-1, factor, band.shape[1] // factor, factor)
-            coarse.append(np.fmax.reduce(blocks, axis=(1, 3)) if highest else blocks[:, factor // 2, :, factor // 2].copy())
+            coarse.append(
+                np.fmax.reduce(blocks, axis=(1, 3))
+                if highest
+                else blocks[:, factor // 2, :, factor // 2].copy()
+            )
         return self._grid.coarser(factor), np.vstack(coarse)
 
     def overview(self) -> tuple[Grid, Array]:

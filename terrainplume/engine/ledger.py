@@ -14,7 +14,13 @@ from terrainplume.engine.periods import Wanted, period_counts, period_weights
 def _tally_of(wanted: Wanted) -> Wanted:
     """Statistics that differ only in rank, or in how the years are joined, share a tally."""
     years = wanted.statistic.years
-    statistic = replace(wanted.statistic, name="", rank=1, percentile=None, years="worst" if years == "avg" else years)
+    statistic = replace(
+        wanted.statistic,
+        name="",
+        rank=1,
+        percentile=None,
+        years="worst" if years == "avg" else years,
+    )
     return Wanted(wanted.pollutant, statistic)
 
 
@@ -22,7 +28,11 @@ class Ledger:
     """The tallies of a run. This one stores every hour of every pollutant."""
 
     def __init__(self, hours: Hours, pollutants: int) -> None:
-        self.hours, self.rows, self.outputs = hours, pollutants * len(hours), pollutants * len(hours)
+        self.hours, self.rows, self.outputs = (
+            hours,
+            pollutants * len(hours),
+            pollutants * len(hours),
+        )
         self.tallies = np.zeros(pollutants, TALLY)
         self.tallies["pollutant"], self.tallies["figure"] = np.arange(pollutants), Figure.EVERY_HOUR
         self.tallies["figure_row"] = np.arange(pollutants) * len(hours)
@@ -41,13 +51,22 @@ class StatisticsLedger(Ledger):
         self.tally_index = [self.kept.index(_tally_of(each)) for each in wanted]
         # A rank beyond the periods that there are reads a row that stays 0.
         self.ranks = [
-            [min(each.statistic.rank_among(count), count + 1) for count in period_counts(each.statistic, hours)]
+            [
+                min(each.statistic.rank_among(count), count + 1)
+                for count in period_counts(each.statistic, hours)
+            ]
             for each in wanted
         ]
         self.tallies = np.zeros(len(self.kept), TALLY)
-        self.weights = np.column_stack([period_weights(each.statistic, hours) for each in self.kept]).astype(np.float32)
+        self.weights = np.column_stack(
+            [period_weights(each.statistic, hours) for each in self.kept]
+        ).astype(np.float32)
         for index, each in enumerate(self.kept):
-            ranks = [max(own) for own, at in zip(self.ranks, self.tally_index, strict=True) if at == index]
+            ranks = [
+                max(own)
+                for own, at in zip(self.ranks, self.tally_index, strict=True)
+                if at == index
+            ]
             self._describe(self.tallies[index : index + 1], each, max(ranks))
 
     def _describe(self, tally: Array, wanted: Wanted, deepest: int) -> None:
@@ -57,7 +76,11 @@ class StatisticsLedger(Ledger):
         )
         figure = Figure.HIGHEST if statistic.threshold is None else Figure.COUNT
         gathering = {Series.HOURLY: 0, Series.ROLLING: 1 + statistic.hours}.get(series, 1)
-        tally["pollutant"], tally["series"], tally["hours"] = wanted.pollutant, series, statistic.hours
+        tally["pollutant"], tally["series"], tally["hours"] = (
+            wanted.pollutant,
+            series,
+            statistic.hours,
+        )
         tally["figure"] = Figure.SUM if statistic.series == "year" else figure
         tally["threshold"], tally["depth"] = statistic.threshold or 0.0, deepest
         tally["row"], tally["figure_row"] = self.rows, self.rows + gathering
@@ -66,7 +89,11 @@ class StatisticsLedger(Ledger):
     def close_year(self, year: int, states: Array, counters: Array, results: Array) -> None:
         for output, each in enumerate(self.wanted):
             ranks, years = self.ranks[output], each.statistic.years
-            row = self.tallies["figure_row"][self.tally_index[output]] + ranks[min(year, len(ranks) - 1)] - 1
+            row = (
+                self.tallies["figure_row"][self.tally_index[output]]
+                + ranks[min(year, len(ranks) - 1)]
+                - 1
+            )
             if years == "avg":
                 results[output] += states[:, row] / len(ranks)
             else:  # a pooled figure only grows from year to year

@@ -86,8 +86,12 @@ class Model:
     @cached_property
     def _steady(self) -> tuple[Array, Array, list[int]]:
         """Releases and rates by source, and the sources in which they change."""
-        release = np.array([[each.release[name] for name in RELEASE_FIELDS] for each in self.emitters])
-        varying = [i for i, each in enumerate(self.emitters) if each.hourly or each.operating is not None]
+        release = np.array(
+            [[each.release[name] for name in RELEASE_FIELDS] for each in self.emitters]
+        )
+        varying = [
+            i for i, each in enumerate(self.emitters) if each.hourly or each.operating is not None
+        ]
         return release, np.array([each.rates for each in self.emitters], float), varying
 
     def cases(self, wanted: Array) -> Cases:
@@ -99,7 +103,9 @@ class Model:
                 rates[:, index] = emitter.hourly.rates[hours]
                 for name in ("exit_velocity", "exit_temperature"):
                     given = getattr(emitter.hourly, name)[hours]
-                    release[:, index, RELEASE_FIELDS.index(name)] = where_known(given, emitter.release[name])
+                    release[:, index, RELEASE_FIELDS.index(name)] = where_known(
+                        given, emitter.release[name]
+                    )
             if emitter.operating is not None:
                 rates[~emitter.operating[hours], index] = 0.0
         hour, source = np.nonzero((rates > 0).any(axis=2))

@@ -32,7 +32,9 @@ def period_length(statistic: Statistic) -> int:
 def _window_starts(statistic: Statistic, hours: Hours) -> Array:
     """The first hour of the period that ends with each hour. None reaches into an earlier year."""
     first_of_year = np.searchsorted(hours.year, hours.year)
-    return np.asarray(np.maximum(np.arange(len(hours)) + 1 - period_length(statistic), first_of_year))
+    return np.asarray(
+        np.maximum(np.arange(len(hours)) + 1 - period_length(statistic), first_of_year)
+    )
 
 
 def period_weights(statistic: Statistic, hours: Hours) -> Array:
@@ -44,8 +46,12 @@ def period_weights(statistic: Statistic, hours: Hours) -> Array:
         return floats(weights)
     length, so_far = period_length(statistic), np.concatenate([[0], np.cumsum(hours.valid)])
     valid = so_far[1:] - so_far[_window_starts(statistic, hours)]
-    ends = (valid > 0) & ((statistic.series == "rolling") | (np.arange(1, len(hours) + 1) % length == 0))
-    divisor = 1 if statistic.series == "dailymax" else np.maximum(valid, math.ceil(_LEAST_SHARE * length))
+    ends = (valid > 0) & (
+        (statistic.series == "rolling") | (np.arange(1, len(hours) + 1) % length == 0)
+    )
+    divisor = (
+        1 if statistic.series == "dailymax" else np.maximum(valid, math.ceil(_LEAST_SHARE * length))
+    )
     return floats(ends / divisor)
 
 
@@ -72,7 +78,9 @@ class Outcome:
 
     def part_from(self, running: Array) -> Array:
         """The part of each value that is due to one source, from its `running_total`."""
-        stop, start = (np.take_along_axis(running, each, axis=0) for each in (self.stops, self.starts))
+        stop, start = (
+            np.take_along_axis(running, each, axis=0) for each in (self.stops, self.starts)
+        )
         return floats((self.weights * (stop - start)).sum(axis=0))
 
     def period(self, point: int) -> range:
@@ -91,17 +99,26 @@ def _in_span(statistic: Statistic, hours: Hours, hourly: Array, span: slice) -> 
     weights, points = period_weights(statistic, hours), np.arange(hourly.shape[1])
     if statistic.series == "year":
         values = weights[span] @ hourly[span]
-        return values, span.start + 0 * points, span.stop + 0 * points, weights[span].max() + 0.0 * points
+        return (
+            values,
+            span.start + 0 * points,
+            span.stop + 0 * points,
+            weights[span].max() + 0.0 * points,
+        )
     ends = span.start + np.flatnonzero(weights[span])
     starts = _window_starts(statistic, hours)[ends]
     periods = hourly[ends].astype(float)
     combine = np.maximum if statistic.series == "dailymax" else np.add
     for back in range(1, period_length(statistic)):
-        periods = combine(periods, hourly[np.maximum(ends - back, 0)] * (ends - back >= starts)[:, None])
+        periods = combine(
+            periods, hourly[np.maximum(ends - back, 0)] * (ends - back >= starts)[:, None]
+        )
     periods *= weights[ends, None]
     rank = statistic.rank_among(len(ends))
     if statistic.threshold is not None or rank > len(ends):
-        count = (periods > (np.inf if statistic.threshold is None else statistic.threshold)).sum(axis=0)
+        count = (periods > (np.inf if statistic.threshold is None else statistic.threshold)).sum(
+            axis=0
+        )
         return floats(count), 0 * points, 0 * points, 0.0 * points
     chosen = np.argpartition(-periods, rank - 1, axis=0)[rank - 1]
     start, stop = starts[chosen], ends[chosen] + 1

@@ -33,10 +33,14 @@ class Episode:
         last = max([1.0, *(path.age_beyond(farthest) for path in paths + (self.dose_paths or []))])
         ages = [min([0.5, *(float(path.ages[0]) for path in paths)])]
         while ages[-1] < last:
-            step = min([ages[-1], *(np.interp(ages[-1], path.ages, path.passage) for path in paths)])
+            step = min(
+                [ages[-1], *(np.interp(ages[-1], path.ages, path.passage) for path in paths)]
+            )
             ages.append(ages[-1] + _STEP * max(step, 1e-3 * ages[-1]))
         wanted = floats(self.times)
-        return np.unique(np.concatenate([[0.0], ages, wanted, np.maximum(wanted - self.duration, 0.0)]))
+        return np.unique(
+            np.concatenate([[0.0], ages, wanted, np.maximum(wanted - self.duration, 0.0)])
+        )
 
 
 def _field(paths: list[Path], cells: Cells, age: float, pollutants: int) -> tuple[Array, Array]:
@@ -60,7 +64,11 @@ class Passage:
         self.time = 0.0
 
     def _observe(self, time: float, tiles: Array, values: Array) -> None:
-        threshold, before, arrival = self.episode.threshold, self.now[:, tiles], self.arrival[:, tiles]
+        threshold, before, arrival = (
+            self.episode.threshold,
+            self.now[:, tiles],
+            self.arrival[:, tiles],
+        )
         arrives = (values >= threshold) & np.isnan(arrival)
         if arrives.any():
             share = (threshold - before[arrives]) / (values[arrives] - before[arrives])
@@ -90,12 +98,19 @@ class Passage:
         @lru_cache(maxsize=3)
         def during(step: int) -> tuple[Array, Array]:
             paths = episode.paths if 0 < step < len(ages) else []
-            return _field(paths, self.cells, ages[max(step - 1, 0) : step + 1].mean() if paths else 0.0, episode.pollutants)
+            return _field(
+                paths,
+                self.cells,
+                ages[max(step - 1, 0) : step + 1].mean() if paths else 0.0,
+                episode.pollutants,
+            )
 
         events = np.unique(np.concatenate([ages, ages + duration]))
         for start, stop in pairwise(events):
             middle = (start + stop) / 2
-            (ahead, head), (behind, tail) = (during(int(np.searchsorted(ages, age))) for age in (middle, middle - duration))
+            (ahead, head), (behind, tail) = (
+                during(int(np.searchsorted(ages, age))) for age in (middle, middle - duration)
+            )
             tiles = np.union1d(ahead, behind)
             values = self.now[:, tiles]
             values[:, np.searchsorted(tiles, ahead)] += head * ((stop - start) / duration)
@@ -113,5 +128,7 @@ class Passage:
         if self.episode.dose_paths is not None:
             self.dose[:] = 0.0
             for age, span in zip(self.ages, np.gradient(self.ages), strict=True):
-                tiles, values = _field(self.episode.dose_paths, self.cells, age, self.episode.pollutants)
+                tiles, values = _field(
+                    self.episode.dose_paths, self.cells, age, self.episode.pollutants
+                )
                 self.dose[:, tiles] += values * span

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -51,17 +52,23 @@ class Path:
         """The time that the puff takes to move by its own σ."""
         leaves = self.emitter.footprint.leaves
         own = np.average(leaves["xx"] + leaves["yy"], weights=leaves["share"]) / 2
-        speed = np.hypot(np.gradient(self.puff.along, self.ages), np.gradient(self.puff.across, self.ages))
+        speed = np.hypot(
+            np.gradient(self.puff.along, self.ages), np.gradient(self.puff.across, self.ages)
+        )
         return floats(np.minimum(np.sqrt(self.puff.xx + own) / speed, self.ages))
 
     def age_beyond(self, distance: float) -> float:
         """When it has left everything within that distance of the source."""
-        gone = (self.travel - EDGE * np.sqrt(self.puff.xx) > distance) | (self.travel > 6 * distance)
+        gone = (self.travel - EDGE * np.sqrt(self.puff.xx) > distance) | (
+            self.travel > 6 * distance
+        )
         return float(self.ages[np.argmax(gone) if gone.any() else -1])
 
     def _at(self, age: float) -> tuple[Part, Puff]:
         def value(values: Array | float) -> Array:
-            return floats(np.interp(age, self.ages, values) if np.size(values) > 1 else np.ravel(values)[0])
+            return floats(
+                np.interp(age, self.ages, values) if np.size(values) > 1 else np.ravel(values)[0]
+            )
 
         puff = Puff(**{name: value(values) for name, values in vars(self.puff).items()})
         varying = {name: value(getattr(self.part, name)) for name in _VARYING}
@@ -72,7 +79,10 @@ class Path:
         pieces, chosen, index = self.emitter.footprint.pieces, [], 0
         while index < len(pieces):
             piece = pieces[index]
-            small = piece["radius"] ** 2 < min(puff.xx, puff.yy) and piece["base_variance"] < puff.sigma_z**2 / 16
+            small = (
+                piece["radius"] ** 2 < min(puff.xx, puff.yy)
+                and piece["base_variance"] < puff.sigma_z**2 / 16
+            )
             if small or piece["after"] == index + 1:
                 chosen.append(piece)
                 index = int(piece["after"])
@@ -88,20 +98,32 @@ class Path:
         spread = turn @ floats([[puff.xx, puff.xy], [puff.xy, puff.yy]]) @ turn.T
         spread += own * (_LEAF_OVERLAP if np.trace(spread) < np.trace(own) else 1)
         centre = np.zeros(2) if self.part.radial else turn @ floats([puff.along, puff.across])
-        east, north = tiles["east"] - piece["east"] - centre[0], tiles["north"] - piece["north"] - centre[1]
+        east, north = (
+            tiles["east"] - piece["east"] - centre[0],
+            tiles["north"] - piece["north"] - centre[1],
+        )
         sigma = np.sqrt(np.diag(spread))
         if self.part.radial:
-            gap = np.abs(np.hypot(east, north) - puff.along) - np.hypot(tiles["half_width"], tiles["half_height"])
+            gap = np.abs(np.hypot(east, north) - puff.along) - np.hypot(
+                tiles["half_width"], tiles["half_height"]
+            )
             under = np.flatnonzero(gap < EDGE * sigma.max())
         else:
             near = np.abs(east) - tiles["half_width"] < EDGE * sigma[0]
             under = np.flatnonzero(near & (np.abs(north) - tiles["half_height"] < EDGE * sigma[1]))
-        x, y = cells.values[under, 0] + east[under, None], cells.values[under, 1] + north[under, None]
+        x, y = (
+            cells.values[under, 0] + east[under, None],
+            cells.values[under, 1] + north[under, None],
+        )
         if self.part.radial:
             distance, width = np.hypot(x, y), sigma.mean()
             lanes = np.abs(distance - puff.along) < EDGE * width
             ring = gaussian(distance[lanes] - puff.along, width)
-            return under, lanes, ring / (2 * np.pi * np.maximum(distance[lanes], min(width, float(puff.along))))
+            return (
+                under,
+                lanes,
+                ring / (2 * np.pi * np.maximum(distance[lanes], min(width, float(puff.along)))),
+            )
         (xx, xy), (_, yy) = spread
         determinant = xx * yy - xy**2
         squared = (x * (yy * x - 2 * xy * y) + xx * y * y) / determinant
@@ -112,19 +134,27 @@ class Path:
         """Tiles, with their values by pollutant, tile and lane. A tile may come more than once."""
         part, puff = self._at(age)
         found, left = [], self.masses * surviving_fraction(age, self.model.half_lives) * part.weight
-        for piece in self._pieces(puff) if self.ages[0] <= age <= self.ages[-1] and left.any() else []:
+        for piece in (
+            self._pieces(puff) if self.ages[0] <= age <= self.ages[-1] and left.any() else []
+        ):
             tiles, lanes, density = self._horizontal(cells, piece, puff)
             if len(density):
-                elevation, height, hill = (floats(cells.values[tiles, row][lanes]) for row in (2, 3, 4))
+                elevation, height, hill = (
+                    floats(cells.values[tiles, row][lanes]) for row in (2, 3, 4)
+                )
                 ground = Ground(elevation - piece["base"], height, hill - piece["base"])
                 values = np.zeros(lanes.shape)
-                values[lanes] = piece["share"] * density * vertical_term(part, ground, self.model.treatment, self.dividing)
+                values[lanes] = (
+                    piece["share"]
+                    * density
+                    * vertical_term(part, ground, self.model.treatment, self.dividing)
+                )
                 found.append((tiles, left[:, None, None] * values))
         return found
 
 
 def puff_paths(model: Model, emitter: Emitter, masses: Array, wandering: bool) -> list[Path]:
-    """With `wandering`, the puff is as wide as the plume, as it is on average over many releases."""
+    """With `wandering`, the puff is as wide as the plume, as on average over many releases."""
     scheme, air = model.scheme, model.air(np.zeros(1, int))
     release = release_of(floats([[emitter.release[name] for name in RELEASE_FIELDS]]))
     distance = np.geomspace(MINIMUM_DISTANCE, _FARTHEST, _SAMPLES)
@@ -138,8 +168,18 @@ def puff_paths(model: Model, emitter: Emitter, masses: Array, wandering: bool) -
         if scheme.puff and not wandering:
             puff = scheme.puff(ages[None], air, release)
         puff = Puff(**{name: np.ravel(values) for name, values in vars(puff).items()})
-        varying = {name: np.ravel(getattr(part, name)) for name in _VARYING}
+        varying: dict[str, Any] = {name: np.ravel(getattr(part, name)) for name in _VARYING}
         radial = part.radial or model.hours.status[0] == Status.SPREAD
         if np.any(part.weight):
-            paths.append(Path(model, emitter, masses, ages, replace(part, radial=radial, **varying), puff, dividing))  # type: ignore[arg-type]
+            paths.append(
+                Path(
+                    model,
+                    emitter,
+                    masses,
+                    ages,
+                    replace(part, radial=radial, **varying),
+                    puff,
+                    dividing,
+                )
+            )
     return paths

@@ -75,15 +75,30 @@ class Runner:
         if treatment == Treatment.STREAMLINE:
             tables = with_streamlines(self.model, tables)
         if hours in self._kept or self._kept_bytes < _KEPT_TABLE_BYTES:
-            self._kept_bytes += 0 if hours in self._kept else tables.pool.nbytes + tables.parts.nbytes
+            self._kept_bytes += (
+                0 if hours in self._kept else tables.pool.nbytes + tables.parts.nbytes
+            )
             self._kept[hours] = tables
         return tables
 
     def _scene(self, treatment: Treatment) -> Scene:
-        footprint, halvings = self.model.footprints[0], (1 / self.model.half_lives).astype(np.float32)
-        return Scene(footprint.pieces, footprint.edges, halvings, bool(halvings.any()), int(treatment))
+        footprint, halvings = (
+            self.model.footprints[0],
+            (1 / self.model.half_lives).astype(np.float32),
+        )
+        return Scene(
+            footprint.pieces, footprint.edges, halvings, bool(halvings.any()), int(treatment)
+        )
 
-    def _run_batch(self, cells: Cells, batch: slice, ledger: Ledger, treatment: Treatment, progress: Progress, results: Array) -> None:
+    def _run_batch(
+        self,
+        cells: Cells,
+        batch: slice,
+        ledger: Ledger,
+        treatment: Treatment,
+        progress: Progress,
+        results: Array,
+    ) -> None:
         tiles, values, scene = cells.tiles[batch], cells.values[batch], self._scene(treatment)
         states = np.zeros((len(tiles), ledger.rows, values.shape[2]), np.float32)
         counters = np.zeros((len(tiles), len(ledger.tallies), 2), np.int32)
@@ -95,17 +110,32 @@ class Runner:
 
             def run(some: slice, tables: Tables) -> None:
                 advance(
-                    tiles[some], values[some], states[some], counters[some], cells.baselines, ledger.tallies,
-                    ledger.weights, tables, scene, np.zeros(2, WORK), np.zeros((len(scene.halvings), LANES), np.float32), stop,
+                    tiles[some],
+                    values[some],
+                    states[some],
+                    counters[some],
+                    cells.baselines,
+                    ledger.tallies,
+                    ledger.weights,
+                    tables,
+                    scene,
+                    np.zeros(2, WORK),
+                    np.zeros((len(scene.halvings), LANES), np.float32),
+                    stop,
                 )
 
-            coming: deque[Future[Tables]] = deque(pool.submit(self._tables, hours, treatment) for _, hours, _ in chunks[:ahead])
+            coming: deque[Future[Tables]] = deque(
+                pool.submit(self._tables, hours, treatment) for _, hours, _ in chunks[:ahead]
+            )
             for index, (year, hours, ends_year) in enumerate(chunks):
                 tables = coming.popleft().result()
                 if index == 0:
                     with announcing():  # here, where Ctrl-C can reach it
                         run(slice(0, 0), tables)
-                coming.extend(pool.submit(self._tables, later, treatment) for _, later, _ in chunks[index + ahead :][:1])
+                coming.extend(
+                    pool.submit(self._tables, later, treatment)
+                    for _, later, _ in chunks[index + ahead :][:1]
+                )
                 for some, task in [(some, pool.submit(run, some, tables)) for some in tasks]:
                     task.result()
                     progress(len(tiles[some]) * len(hours) / total)
@@ -119,15 +149,25 @@ class Runner:
             self._run_batch(cells, slice(first, first + size), ledger, treatment, progress, results)
         return cells.unpack(results)
 
-    def statistics(self, cells: Cells, wanted: list[Wanted], progress: Progress = unwatched, treatment: Treatment | None = None) -> Array:
+    def statistics(
+        self,
+        cells: Cells,
+        wanted: list[Wanted],
+        progress: Progress = unwatched,
+        treatment: Treatment | None = None,
+    ) -> Array:
         """By statistic, then as the cells were given."""
         ledger = StatisticsLedger(self.model.hours, wanted)
-        return self._run(cells, ledger, self.model.treatment if treatment is None else treatment, progress)
+        return self._run(
+            cells, ledger, self.model.treatment if treatment is None else treatment, progress
+        )
 
     def hourly(self, points: Points, progress: Progress = unwatched) -> Array:
         """By pollutant, hour and point; 0 in hours that are not valid."""
         hours, pollutants = self.model.hours, len(self.model.half_lives)
-        values = self._run(scattered_cells(points), Ledger(hours, pollutants), self.model.treatment, progress)
+        values = self._run(
+            scattered_cells(points), Ledger(hours, pollutants), self.model.treatment, progress
+        )
         return values.reshape(pollutants, len(hours), len(points))
 
 

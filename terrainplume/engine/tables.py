@@ -66,7 +66,12 @@ class _Pool:
         found = []
         for part in parts:
             rows = np.zeros(len(part.rows), PART)
-            rows["curve"], rows["profile"], rows["radial"], rows["shear"] = -1, part.profile, part.radial, part.shear
+            rows["curve"], rows["profile"], rows["radial"], rows["shear"] = (
+                -1,
+                part.profile,
+                part.radial,
+                part.shear,
+            )
             curves = _curves(part) | ({Curve.SLOWNESS: 1 / part.speed} if decays else {})
             for curve, values in curves.items():
                 if np.shape(values)[1:] in ((), (1,)):
@@ -87,22 +92,35 @@ def _parts(model: Model, cases: Cases, nodes: Array, pool: _Pool) -> Array:
     keys = np.column_stack([cases.hour, np.nan_to_num(cases.release)])
     _, examples, kind_of_case = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     kind_of_case, starts = kind_of_case.ravel(), model.footprints[1]
-    bearing = np.radians(np.nan_to_num(model.hours.wind_from[cases.hour]) + 180) + model.norths[cases.source]
+    bearing = (
+        np.radians(np.nan_to_num(model.hours.wind_from[cases.hour]) + 180)
+        + model.norths[cases.source]
+    )
     spread = model.hours.status[cases.hour] == Status.SPREAD
     found, step = [np.zeros(0, PART)], max(_VALUES_AT_ONCE // len(nodes), 1)
     for first in range(0, len(examples), step):
         some = examples[first : first + step]
-        parts = model.scheme.plume(floats(nodes)[None], model.air(cases.hour[some]), release_of(cases.release[some]))
-        for part, kinds in zip(parts, pool.rows_for(parts, np.isfinite(model.half_lives).any()), strict=True):
+        parts = model.scheme.plume(
+            floats(nodes)[None], model.air(cases.hour[some]), release_of(cases.release[some])
+        )
+        for part, kinds in zip(
+            parts, pool.rows_for(parts, bool(np.isfinite(model.half_lives).any())), strict=True
+        ):
             row_of_kind = np.full(len(examples), -1)
             present = np.broadcast_to(np.any(np.atleast_2d(part.weight), axis=1), len(kinds))
             row_of_kind[first + part.rows[present]] = np.flatnonzero(present)
             case = np.flatnonzero(row_of_kind[kind_of_case] >= 0)
             row = row_of_kind[kind_of_case[case]]
-            rows, toward = kinds[row], bearing[case] + np.broadcast_to(np.ravel(part.veer), len(kinds))[row]
+            rows, toward = (
+                kinds[row],
+                bearing[case] + np.broadcast_to(np.ravel(part.veer), len(kinds))[row],
+            )
             rows["case"], rows["east"], rows["north"] = case, np.sin(toward), np.cos(toward)
             rows["radial"] |= spread[case]
-            rows["first_piece"], rows["last_piece"] = starts[cases.source[case]], starts[cases.source[case] + 1]
+            rows["first_piece"], rows["last_piece"] = (
+                starts[cases.source[case]],
+                starts[cases.source[case] + 1],
+            )
             found.append(rows)
     joined = np.concatenate(found, dtype=PART)
     return joined[np.argsort(joined["case"], kind="stable")]

@@ -9,6 +9,7 @@ from contourpy import FillType, contour_generator
 
 from terrainplume.engine.layers import GridLayer
 from terrainplume.export.legend import Legend
+from terrainplume.inputs.frame import moved
 
 
 @dataclass(frozen=True)
@@ -25,16 +26,28 @@ def contours_of(layer: GridLayer, legend: Legend) -> list[Contour]:
     grid, values = layer.overview()
     if min(values.shape) < 2:
         return []
-    generator = contour_generator(z=np.ma.masked_invalid(values), fill_type=FillType.ChunkCombinedOffsetOffset)
+    generator = contour_generator(
+        z=np.ma.masked_invalid(values), fill_type=FillType.ChunkCombinedOffsetOffset
+    )
     found = []
     for low, high, colour, label in legend.classes():
         (points,), (rings,), (outers,) = generator.filled(low, min(high, 1e38))  # type: ignore[misc]
         if points is None or rings is None or outers is None:
             continue
-        placed = np.column_stack(grid.transform @ (points[:, 0] + 0.5, points[:, 1] + 0.5))
-        polygons = shapely.from_ragged_array(shapely.GeometryType.POLYGON, placed, (rings.astype(np.int64), outers.astype(np.int64)))
+        placed = np.column_stack(moved(grid.transform, points[:, 0] + 0.5, points[:, 1] + 0.5))
+        polygons = shapely.from_ragged_array(
+            shapely.GeometryType.POLYGON, placed, (rings.astype(np.int64), outers.astype(np.int64))
+        )
         broken = ~shapely.is_valid(polygons)
         polygons[broken] = shapely.buffer(polygons[broken], 0)
         parts = shapely.get_parts(polygons)
-        found.append(Contour(max(low, 0.0), high, colour, label, shapely.multipolygons(parts[~shapely.is_empty(parts)])))
+        found.append(
+            Contour(
+                max(low, 0.0),
+                high,
+                colour,
+                label,
+                shapely.multipolygons(parts[~shapely.is_empty(parts)]),
+            )
+        )
     return found

@@ -24,9 +24,17 @@ _LARGE_GRID = 4_000_000
 
 
 def _write_maps(study: Study, folder: Path, pool: Executor) -> None:
-    legends, title = {name: layer_legend(study, name) for name in study.layers}, wording.title(study)
-    rasters = [*study.layers.values(), *([study.ground] if study.ground and study.job.site.dem else [])]
-    drawing = {name: pool.submit(contours_of, layer, legends[name]) for name, layer in study.layers.items()}
+    legends, title = (
+        {name: layer_legend(study, name) for name in study.layers},
+        wording.title(study),
+    )
+    rasters = [
+        *study.layers.values(),
+        *([study.ground] if study.ground and study.job.site.dem else []),
+    ]
+    drawing = {
+        name: pool.submit(contours_of, layer, legends[name]) for name, layer in study.layers.items()
+    }
     writing = [pool.submit(write_geotiff, layer, folder / f"{layer.name}.tif") for layer in rasters]
     for name, legend in legends.items():
         qgis.write_style(legend, folder / f"{name}.qml")
@@ -42,18 +50,27 @@ def _write_maps(study: Study, folder: Path, pool: Executor) -> None:
 
 def _write_inputs(study: Study, folder: Path) -> None:
     scenario = study.job.scenario
-    (folder / provenance.RESOLVED_SCENARIO).write_text(provenance.scenario_text(scenario, study.command), "utf-8")
+    (folder / provenance.RESOLVED_SCENARIO).write_text(
+        provenance.scenario_text(scenario, study.command), "utf-8"
+    )
     for name, frame in provenance.input_frames(scenario).items():
         if name.endswith(".gpkg"):
             write_geopackage({"table": frame}, folder / name)
         else:
-            frame.to_csv(folder / name, index=bool(frame.index.name) or frame.index.dtype.kind == "M", index_label=frame.index.name or "time")
+            frame.to_csv(
+                folder / name,
+                index=bool(frame.index.name) or frame.index.dtype.kind == "M",
+                index_label=str(frame.index.name or "time"),
+            )
 
 
 def save(study: Study, folder: Path, overwrite: bool) -> None:
     scenario = study.job.scenario
     is_large = study.ground is not None and study.ground.grid.size > _LARGE_GRID
-    with staged(folder, overwrite, provenance.input_files(scenario)) as stage, warnings.catch_warnings():
+    with (
+        staged(folder, overwrite, provenance.input_files(scenario)) as stage,
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "The given matrix is equal to Affine.identity")
         if not scenario.no_report and study.comparisons is None:
             study.comparisons = compare_terrain(study)

@@ -13,21 +13,36 @@ from terrainplume.export.spreadsheets import receptor_table
 from terrainplume.planning.study import Study
 from terrainplume.pollutants import file_safe
 
-_SOURCE_COLUMNS = ("id", "kind", "height", "diameter", "exit_velocity", "exit_temperature", "base_elevation")
+_SOURCE_COLUMNS = (
+    "id",
+    "kind",
+    "height",
+    "diameter",
+    "exit_velocity",
+    "exit_temperature",
+    "base_elevation",
+)
 
 
 def receptor_frame(study: Study) -> Any:
     table = receptor_table(study)
-    return gpd.GeoDataFrame(table, geometry=shapely.points(table["x"], table["y"]), crs=study.job.site.frame.crs)
+    return gpd.GeoDataFrame(
+        table, geometry=shapely.points(table["x"], table["y"]), crs=study.job.site.frame.crs
+    )
 
 
 def _areas(study: Study) -> dict[str, list[dict[str, Any]]]:
     areas: dict[str, list[dict[str, Any]]] = {
         "exceedances": [
             {
-                "limits": each.limit.limit_set.name, "limit": each.limit.label, "value": each.limit.value,
-                "layer": each.layer, "verdict": each.verdict.value, "area_m2": each.area_above,
-                "people": np.nan if each.people is None else each.people, "geometry": each.polygon,
+                "limits": each.limit.limit_set.name,
+                "limit": each.limit.label,
+                "value": each.limit.value,
+                "layer": each.layer,
+                "verdict": each.verdict.value,
+                "area_m2": each.area_above,
+                "people": np.nan if each.people is None else each.people,
+                "geometry": each.polygon,
             }
             for each in study.findings
             if each.polygon
@@ -36,9 +51,16 @@ def _areas(study: Study) -> dict[str, list[dict[str, Any]]]:
     if study.job.site.boundary:
         areas["site_boundary"] = [{"geometry": study.job.site.boundary}]
     if siting := study.siting:
-        areas["passing_sites"] = [{"area_m2": siting.area_passing, "geometry": siting.polygon}] if siting.polygon else []
+        areas["passing_sites"] = (
+            [{"area_m2": siting.area_passing, "geometry": siting.polygon}] if siting.polygon else []
+        )
         areas["best_sites"] = [
-            {"rank": rank, "value": spot.value, "elevation": spot.elevation, "geometry": shapely.Point(spot.x, spot.y)}
+            {
+                "rank": rank,
+                "value": spot.value,
+                "elevation": spot.elevation,
+                "geometry": shapely.Point(spot.x, spot.y),
+            }
             for rank, spot in enumerate(siting.best, 1)
         ]
     return areas
@@ -49,17 +71,27 @@ def vector_layers(study: Study, contours: dict[str, list[Contour]]) -> dict[str,
     records = {
         "sources": [
             {name: getattr(each, name) for name in _SOURCE_COLUMNS}
-            | {f"emission_{file_safe(pollutant.name)}": rate for pollutant, rate in zip(site.pollutants, each.rates, strict=True)}
+            | {
+                f"emission_{file_safe(pollutant.name)}": rate
+                for pollutant, rate in zip(site.pollutants, each.rates, strict=True)
+            }
             | {"geometry": each.geometry}
             for each in site.sources
         ]
     } | _areas(study)
     for name, own in contours.items():
         records[f"contours_{name}"] = [
-            {"low": each.low, "high": each.high if np.isfinite(each.high) else np.nan, "label": each.label, "geometry": each.shape}
+            {
+                "low": each.low,
+                "high": each.high if np.isfinite(each.high) else np.nan,
+                "label": each.label,
+                "geometry": each.shape,
+            }
             for each in own
         ]
-    layers = {name: gpd.GeoDataFrame(rows, crs=site.frame.crs) for name, rows in records.items() if rows}
+    layers = {
+        name: gpd.GeoDataFrame(rows, crs=site.frame.crs) for name, rows in records.items() if rows
+    }
     return layers | ({"receptors": receptor_frame(study)} if len(site.receptors) else {})
 
 
@@ -68,4 +100,10 @@ def write_geopackage(layers: dict[str, Any], path: Path) -> None:
         warnings.filterwarnings("ignore", "'crs' was not provided")
         for name, frame in layers.items():
             # Later versions of the format draw a warning from QGIS's long-term releases.
-            frame.to_file(path, layer=name, driver="GPKG", engine="pyogrio", dataset_options={"VERSION": "1.2"})
+            frame.to_file(
+                path,
+                layer=name,
+                driver="GPKG",
+                engine="pyogrio",
+                dataset_options={"VERSION": "1.2"},
+            )

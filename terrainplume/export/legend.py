@@ -36,7 +36,9 @@ class Legend:
         return np.where(np.isnan(values), 0, np.searchsorted(self.breaks, values)).astype(np.uint8)
 
     def classes(self) -> list[tuple[float, float, str, str]]:
-        return list(zip(self.breaks, [*self.breaks[1:], math.inf], self.colours, self.labels, strict=True))
+        return list(
+            zip(self.breaks, [*self.breaks[1:], math.inf], self.colours, self.labels, strict=True)
+        )
 
 
 def _labels(breaks: list[float], unit: str) -> list[str]:
@@ -47,19 +49,31 @@ def _labels(breaks: list[float], unit: str) -> list[str]:
 
 def _ladder(highest: float, steps: tuple[int, ...]) -> list[float]:
     power = math.floor(math.log10(highest))
-    rungs = [float(f"{step}e{each}") for each in range(power - len(_RAMP), power + 1) for step in steps]
+    rungs = [
+        float(f"{step}e{each}") for each in range(power - len(_RAMP), power + 1) for step in steps
+    ]
     return [rung for rung in rungs if rung < highest][-len(_RAMP) :]
 
 
 def _share_colours(shares: list[float]) -> list[str]:
-    return [(_BELOW_LIMIT + _ABOVE_LIMIT)[int(np.searchsorted(_SHARES, share, "right"))] for share in shares]
+    return [
+        (_BELOW_LIMIT + _ABOVE_LIMIT)[int(np.searchsorted(_SHARES, share, "right"))]
+        for share in shares
+    ]
 
 
 def limit_legend(limit: Limit) -> Legend:
     """By share of the limit, background included. Where the sources add under 1%, it is clear."""
     least = limit.background / limit.value + _LEAST_SHARE
-    shares = [min(least, 1.0) if least < 1 + _LEAST_SHARE else least, *(share for share in _SHARES if share > least)]
-    return Legend([limit.modelled_at(share) for share in shares], _share_colours(shares), _labels([100 * share for share in shares], "%"))
+    shares = [
+        min(least, 1.0) if least < 1 + _LEAST_SHARE else least,
+        *(share for share in _SHARES if share > least),
+    ]
+    return Legend(
+        [limit.modelled_at(share) for share in shares],
+        _share_colours(shares),
+        _labels([round(100 * share) for share in shares], "%"),
+    )
 
 
 def concentration_legend(highest: float, unit: str, steps: tuple[int, ...] = _STEPS) -> Legend:
@@ -69,8 +83,20 @@ def concentration_legend(highest: float, unit: str, steps: tuple[int, ...] = _ST
 
 def layer_legend(study: Study, name: str) -> Legend:
     unit = study.quantities[name].unit
-    alike = [each for each in study.snapshots if each.rpartition("_t")[0] == name.rpartition("_t")[0]]
-    highest = max((study.peaks[each].value for each in (alike if name in study.snapshots else [name]) if each in study.peaks), default=0.0) or 1.0
+    alike = [
+        each for each in study.snapshots if each.rpartition("_t")[0] == name.rpartition("_t")[0]
+    ]
+    highest = (
+        max(
+            (
+                study.peaks[each].value
+                for each in (alike if name in study.snapshots else [name])
+                if each in study.peaks
+            ),
+            default=0.0,
+        )
+        or 1.0
+    )
     if name == SHARE_OF_LIMIT.name:
         breaks = [0.0, *(100 * share for share in _SHARES)]
         return Legend([-1.0, *breaks[1:]], _share_colours([0.0, *_SHARES]), _labels(breaks, unit))

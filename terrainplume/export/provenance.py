@@ -25,7 +25,14 @@ def _is_file(key: str, item: Any) -> bool:
 
 def input_files(scenario: Scenario) -> list[Path]:
     keys = [key for key in PATH_KEYS if key != "out"]
-    return list(dict.fromkeys(Path(item).absolute() for key in keys for item in as_list(getattr(scenario, key)) if _is_file(key, item)))
+    return list(
+        dict.fromkeys(
+            Path(item).absolute()
+            for key in keys
+            for item in as_list(getattr(scenario, key))
+            if _is_file(key, item)
+        )
+    )
 
 
 def _frame_name(key: str, index: int, frame: pd.DataFrame) -> str:
@@ -34,7 +41,11 @@ def _frame_name(key: str, index: int, frame: pd.DataFrame) -> str:
 
 def input_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
     """Tables that were given in memory, by the file name under which they are saved."""
-    items = [(key, index, item) for key in PATH_KEYS for index, item in enumerate(as_list(getattr(scenario, key)))]
+    items = [
+        (key, index, item)
+        for key in PATH_KEYS
+        for index, item in enumerate(as_list(getattr(scenario, key)))
+    ]
     return {_frame_name(*each): each[2] for each in items if isinstance(each[2], pd.DataFrame)}
 
 
@@ -42,7 +53,11 @@ def _plain(key: str, value: Any, index: int = 0) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(key, item, at) for at, item in enumerate(value)]
     if isinstance(value, dict):
-        return {name: _plain("", item) for name, item in value.items() if item is not None and item == item}
+        return {
+            name: _plain("", item)
+            for name, item in value.items()
+            if item is not None and item == item
+        }
     if isinstance(value, pd.DataFrame):
         return _frame_name(key, index, value)
     if value is not None and _is_file(key, value):
@@ -57,9 +72,18 @@ def settings_of(scenario: Scenario) -> dict[str, Any]:
 
 
 def scenario_text(scenario: Scenario, command: str) -> str:
-    kept = {key: value for key, value in settings_of(scenario).items() if key not in _NOT_OF_THE_RESULT}
-    kept = {key: value for key, value in kept.items() if value is not False and value not in (None, [], {})}
-    return f"# To repeat: terrainplume {command} {RESOLVED_SCENARIO} --out FOLDER\n{tomli_w.dumps(kept)}"
+    kept = {
+        key: value for key, value in settings_of(scenario).items() if key not in _NOT_OF_THE_RESULT
+    }
+    kept = {
+        key: value
+        for key, value in kept.items()
+        if value is not False and value not in (None, [], {})
+    }
+    return (
+        f"# To repeat: terrainplume {command} {RESOLVED_SCENARIO} --out "
+        f"FOLDER\n{tomli_w.dumps(kept)}"
+    )
 
 
 def checksum(path: Path) -> dict[str, Any]:

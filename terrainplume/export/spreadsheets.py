@@ -16,7 +16,11 @@ _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 def _as_text(cell: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running a name as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+    return (
+        f"'{cell}"
+        if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+        else cell
+    )
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -24,7 +28,9 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     for position, kind in enumerate(table.dtypes):
         if pd.api.types.is_string_dtype(kind):
             table.isetitem(position, table.iloc[:, position].map(_as_text).to_numpy())
-    text = table.rename(columns=_as_text).to_csv(index=False, date_format="%Y-%m-%dT%H:%M", lineterminator="\n")
+    text = table.rename(columns=_as_text).to_csv(
+        index=False, date_format="%Y-%m-%dT%H:%M", lineterminator="\n"
+    )
     # Excel reads UTF-8 only if it is marked.
     path.write_text(text, "ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
@@ -40,9 +46,18 @@ def verdict_columns(findings: list[Finding]) -> list[str]:
 
 def receptor_table(study: Study) -> pd.DataFrame:
     at = study.job.site.receptors
-    columns: dict[str, Any] = {"id": at.ids, "x": at.x, "y": at.y, "elevation": at.elevation.round(3), "height": at.height}
+    columns: dict[str, Any] = {
+        "id": at.ids,
+        "x": at.x,
+        "y": at.y,
+        "elevation": at.elevation.round(3),
+        "height": at.height,
+    }
     columns |= {name: values.astype(np.float32) for name, values in study.at_receptors.items()}
-    columns |= {name: each.at_receptors for name, each in zip(verdict_columns(study.findings), study.findings, strict=True)}
+    columns |= {
+        name: each.at_receptors
+        for name, each in zip(verdict_columns(study.findings), study.findings, strict=True)
+    }
     if not np.isnan(at.population).all():
         columns["population"] = at.population
     return pd.DataFrame(columns)
@@ -51,12 +66,18 @@ def receptor_table(study: Study) -> pd.DataFrame:
 def share_table(study: Study) -> pd.DataFrame:
     """Each source's part of each value, in the hours that set that value."""
     site = study.job.site
-    index = pd.MultiIndex.from_product([site.receptors.ids, [each.id for each in site.sources]], names=["receptor", "source"])
+    index = pd.MultiIndex.from_product(
+        [site.receptors.ids, [each.id for each in site.sources]], names=["receptor", "source"]
+    )
     tables = []
     for name, parts in study.contributions.items():
         total = parts.sum(axis=0)
         shares = np.divide(parts, total, out=np.full_like(parts, np.nan), where=total > 0)
-        tables.append(pd.DataFrame({"layer": name, "contribution": parts.T.ravel(), "share": shares.T.ravel()}, index))
+        tables.append(
+            pd.DataFrame(
+                {"layer": name, "contribution": parts.T.ravel(), "share": shares.T.ravel()}, index
+            )
+        )
     return pd.concat(tables).reset_index()
 
 
@@ -70,6 +91,8 @@ def write_tables(study: Study, folder: Path) -> None:
         tables["scores"] = study.scores
     if search := study.height_search:
         labels = [f"{limit.limit_set.name}: {limit.label}" for limit in search.limits]
-        tables["stack_heights"] = pd.DataFrame(search.shares.round(5), pd.Index(search.heights, name="height"), labels)
+        tables["stack_heights"] = pd.DataFrame(
+            search.shares.round(5), pd.Index(search.heights, name="height"), labels
+        )
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")

@@ -19,7 +19,11 @@ _JOURNAL = "incoming.json"
 def _plain_names(names: object) -> set[str]:
     """A list from a file is not trusted to stay in its folder."""
     listed = names if isinstance(names, list) else []
-    return {name for name in listed if isinstance(name, str) and name == Path(name).name and name.strip(".")}
+    return {
+        name
+        for name in listed
+        if isinstance(name, str) and name == Path(name).name and name.strip(".")
+    }
 
 
 def own_files(folder: Path) -> set[str]:
@@ -47,16 +51,24 @@ def _roll_back(folder: Path) -> None:
     shutil.rmtree(stage, ignore_errors=True)
 
 
-def check_folder(folder: Path, overwrite: bool, names: Iterable[str], inputs: Iterable[Path] = ()) -> None:
+def check_folder(
+    folder: Path, overwrite: bool, names: Iterable[str], inputs: Iterable[Path] = ()
+) -> None:
     """Raise unless files of these names may be written there."""
-    nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    nearest = next(
+        path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path)
+    )
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(f"--out: {nearest} is not a folder that can be written to. Choose another.")
+        raise InputError(
+            f"--out: {nearest} is not a folder that can be written to. Choose another."
+        )
     if (folder / _STAGE / _JOURNAL).exists() or (folder / _STAGE / "restoring").exists():
         _roll_back(folder)
     own = own_files(folder)
     if own and not overwrite:
-        raise InputError(f"{folder}: holds earlier results. Give --overwrite to replace them, or another --out.")
+        raise InputError(
+            f"{folder}: holds earlier results. Give --overwrite to replace them, or another --out."
+        )
     own -= {path.name for path in inputs if path.parent.resolve() == folder.resolve()}
     if foreign := [name for name in names if name not in own and os.path.lexists(folder / name)]:
         raise InputError(
@@ -68,7 +80,11 @@ def check_folder(folder: Path, overwrite: bool, names: Iterable[str], inputs: It
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
     is_main = threading.current_thread() is threading.main_thread()
-    usual = {each: signal.signal(each, signal.SIG_IGN) for each in (signal.SIGINT, signal.SIGTERM) if is_main}
+    usual = {
+        each: signal.signal(each, signal.SIG_IGN)
+        for each in (signal.SIGINT, signal.SIGTERM)
+        if is_main
+    }
     try:
         yield
     finally:

@@ -22,7 +22,9 @@ def weather_in(job: Job, hour: int) -> dict[str, Any]:
     return {
         "time": f"{hours.times[hour]:%Y-%m-%dT%H:%M}" if hours.kind == "series" else None,
         "wind_speed": 0.0 if hours.calm[hour] else round(float(hours.air["wind_speed"][hour]), 2),
-        "wind_from": round(float(hours.wind_from[hour]), 1) if hours.status[hour] == Status.WIND else None,
+        "wind_from": round(float(hours.wind_from[hour]), 1)
+        if hours.status[hour] == Status.WIND
+        else None,
         "stability": STABILITY_CLASSES[hours.air["stability"][hour]],
         "temperature": round(float(hours.air["temperature"][hour]), 2),
         "mixing_height": round(float(hours.air["mixing_height"][hour])),
@@ -30,8 +32,10 @@ def weather_in(job: Job, hour: int) -> dict[str, Any]:
 
 
 def largest_shares(job: Job, shares: Any, most: int = _MOST_SHARES) -> dict[str, float]:
-    order = [] if shares is None else np.argsort(-shares, kind="stable")[:most]
-    return {job.site.sources[index].id: float(shares[index]) for index in order if shares[index] > 0}
+    order: Any = [] if shares is None else np.argsort(-shares, kind="stable")[:most]
+    return {
+        job.site.sources[index].id: float(shares[index]) for index in order if shares[index] > 0
+    }
 
 
 def _place(spot: Spot) -> dict[str, Any]:
@@ -40,7 +44,13 @@ def _place(spot: Spot) -> dict[str, Any]:
 
 def _layer(study: Study, name: str) -> dict[str, Any]:
     quantity, spot, job = study.quantities[name], study.peaks.get(name), study.job
-    entry: dict[str, Any] = {"max": None, "x": None, "y": None, "unit": quantity.unit, "description": quantity.description}
+    entry: dict[str, Any] = {
+        "max": None,
+        "x": None,
+        "y": None,
+        "unit": quantity.unit,
+        "description": quantity.description,
+    }
     if spot:
         entry |= {"max": spot.value, **_place(spot)}
     if spot and spot.worst_hour is not None:
@@ -84,14 +94,20 @@ def _answers(study: Study) -> dict[str, Any]:
     """What only some commands and options give."""
     found: dict[str, Any] = {}
     if search := study.height_search:
-        found |= {"stack_height": search.lowest, "stack_height_ranges": [list(each) for each in search.passing]}
+        found |= {
+            "stack_height": search.lowest,
+            "stack_height_ranges": [list(each) for each in search.passing],
+        }
     if siting := study.siting:
         found["siting"] = {
             "source": siting.source,
             "ranked_by": siting.ranked_by,
             "area_searched_m2": siting.area_searched,
             "area_passing_m2": siting.area_passing,
-            "best_sites": [{"x": each.x, "y": each.y, "elevation": each.elevation, "value": each.value} for each in siting.best],
+            "best_sites": [
+                {"x": each.x, "y": each.y, "elevation": each.elevation, "value": each.value}
+                for each in siting.best
+            ],
         }
     if study.scores is not None:
         found["scores"] = {str(name): row.to_dict() for name, row in study.scores.iterrows()}
@@ -103,11 +119,17 @@ def _answers(study: Study) -> dict[str, Any]:
 def _resolved(study: Study) -> dict[str, Any]:
     """The settings, with what the inputs decided in place of the defaults."""
     job, grid = study.job, study.ground and study.ground.grid
-    decided: dict[str, Any] = {"crs": crs_name(job.site.frame.crs), "pollutant": [each.name for each in job.site.pollutants]}
+    decided: dict[str, Any] = {
+        "crs": crs_name(job.site.frame.crs),
+        "pollutant": [each.name for each in job.site.pollutants],
+    }
     decided["stat"] = list(dict.fromkeys(each.statistic.name for each in study.wanted.values()))
     decided["utc_offset"] = job.weather.clock.offset
     if grid:
-        decided |= {"resolution": job.scenario.resolution or max(grid.cell_size), "bounds": list(grid.bounds)}
+        decided |= {
+            "resolution": job.scenario.resolution or max(grid.cell_size),
+            "bounds": list(grid.bounds),
+        }
     if dem := job.site.dem:
         decided |= {"dem_crs": crs_name(dem.rasters[0].crs), "z_unit": dem.rasters[0].z_unit.name}
     for name in ("anemometer_height", "roughness", "temperature", "mixing_height"):
@@ -136,12 +158,16 @@ def summarise(study: Study) -> dict[str, Any]:
         "layers": {name: _layer(study, name) for name in study.quantities},
         "limits": [_limit(each) for each in study.findings],
         "hours": hours.counts(),
-        "coverage": {str(year): share for year, share in hours.coverage().items()} if hours.kind == "series" else {},
+        "coverage": {str(year): share for year, share in hours.coverage().items()}
+        if hours.kind == "series"
+        else {},
         "stability_methods": hours.methods,
         "warnings": list(job.notes.warnings),
         "assumptions": list(job.notes.assumptions),
         "settings": _resolved(study),
-        "inputs": {str(path): provenance.checksum(path) for path in provenance.input_files(job.scenario)},
+        "inputs": {
+            str(path): provenance.checksum(path) for path in provenance.input_files(job.scenario)
+        },
         "versions": provenance.versions(),
     }
     return dict(_as_json(summary))

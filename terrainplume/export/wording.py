@@ -34,7 +34,11 @@ def when(job: Job, spot: Spot) -> str:
 
 def weather(job: Job, hour: int) -> str:
     air = weather_in(job, hour)
-    wind = "calm or variable" if air["wind_from"] is None else f"{air['wind_speed']:.1f} m/s from {air['wind_from']:.0f}°"
+    wind = (
+        "calm or variable"
+        if air["wind_from"] is None
+        else f"{air['wind_speed']:.1f} m/s from {air['wind_from']:.0f}°"
+    )
     return f"{wind}, class {air['stability']}"
 
 
@@ -42,16 +46,28 @@ def peak_sentence(study: Study, name: str) -> str:
     spot, job = study.peaks.get(name), study.job
     if spot is None or not spot.value:
         return "nothing anywhere"
-    place = f"{where(job, spot)} ({job.site.frame.describe(spot.x, spot.y)}; ground {spot.elevation:,.0f} m)"
-    return ", ".join(filter(None, [f"{figure(spot.value)} {study.quantities[name].unit}", place, when(job, spot)]))
+    place = (
+        f"{where(job, spot)} ({job.site.frame.describe(spot.x, spot.y)}; ground "
+        f"{spot.elevation:,.0f} m)"
+    )
+    return ", ".join(
+        filter(
+            None, [f"{figure(spot.value)} {study.quantities[name].unit}", place, when(job, spot)]
+        )
+    )
 
 
 def finding_sentence(job: Job, finding: Finding) -> str:
     limit, worst = finding.limit, finding.worst
     if worst is None:
-        return f"The {limit.label} is not assessable: {limit.doubt or 'every place is on the site'}."
+        return (
+            f"The {limit.label} is not assessable: {limit.doubt or 'every place is on the site'}."
+        )
     total = limit.factor * worst.value + limit.background
-    text = f"The {limit.label} reaches {figure(total)} {limit.unit}, {percent(total / limit.value)} of its limit of {limit.value:,g}, {where(job, worst)}."
+    text = (
+        f"The {limit.label} reaches {figure(total)} {limit.unit}, {percent(total / limit.value)} "
+        f"of its limit of {limit.value:,g}, {where(job, worst)}."
+    )
     if finding.verdict == Verdict.NOT_ASSESSABLE:
         return f"{text} It is not assessable: {limit.doubt}."
     affected = [square_metres(finding.area_above)] if finding.area_above else []
@@ -66,25 +82,45 @@ def _height_verdict(search: HeightSearch) -> list[str]:
     tried = f"from {search.heights[0]:g} to {search.heights[-1]:g} m"
     if search.lowest is None:
         best = int(np.argmin(search.shares.max(axis=1)))
-        nearest = f"The nearest is {search.heights[best]:g} m, at {percent(search.shares[best].max())} or more."
-        return [f"No height of {search.source} {tried} meets {goal}.", f"{nearest} The results here are for the height as given."]
-    ranges = ", ".join(f"{low:g} m" if low == high else f"{low:g} to {high:g} m" for low, high in search.passing)
+        nearest = (
+            f"The nearest is {search.heights[best]:g} m, at {percent(search.shares[best].max())} "
+            "or more."
+        )
+        return [
+            f"No height of {search.source} {tried} meets {goal}.",
+            f"{nearest} The results here are for the height as given.",
+        ]
+    ranges = ", ".join(
+        f"{low:g} m" if low == high else f"{low:g} to {high:g} m" for low, high in search.passing
+    )
     return [
         f"{search.source} meets {goal} at a height of {search.lowest:g} m.",
-        f"Of the heights {tried}, these pass: {ranges}. The results here are for {search.lowest:g} m.",
+        f"Of the heights {tried}, these pass: {ranges}. The results here are for "
+        f"{search.lowest:g} m.",
     ]
 
 
 def _siting_verdict(study: Study, siting: Siting) -> list[str]:
     best, quantity = siting.best[0], study.quantities[siting.ranked_by]
-    value = f"{figure(best.value)}% of a limit" if quantity.unit == "%" else f"{figure(best.value)} {quantity.unit}"
-    site = f"The best site is {where(study.job, best)} ({study.job.site.frame.describe(best.x, best.y)}), where the worst receptor gets {value}."
+    value = (
+        f"{figure(best.value)}% of a limit"
+        if quantity.unit == "%"
+        else f"{figure(best.value)} {quantity.unit}"
+    )
+    site = (
+        f"The best site is {where(study.job, best)} "
+        f"({study.job.site.frame.describe(best.x, best.y)}), where the worst receptor gets {value}."
+    )
     searched = square_metres(siting.area_searched)
     if siting.area_passing is None:
         return [f"Sites for {siting.source} were compared over {searched}.", site]
     if not siting.area_passing:
         return [f"No site for {siting.source} in the {searched} searched meets the limits.", site]
-    return [f"{siting.source} meets the limits at the receptors from {square_metres(siting.area_passing)} of the {searched} searched.", site]
+    return [
+        f"{siting.source} meets the limits at the receptors from "
+        f"{square_metres(siting.area_passing)} of the {searched} searched.",
+        site,
+    ]
 
 
 def verdict(study: Study) -> list[str]:
@@ -95,7 +131,10 @@ def verdict(study: Study) -> list[str]:
     if not findings:
         name = study.main_layer
         return [f"{study.quantities[name].description}: {peak_sentence(study, name)}."]
-    exceeded, unknown = ([each for each in findings if each.verdict == kind] for kind in (Verdict.EXCEEDED, Verdict.NOT_ASSESSABLE))
+    exceeded, unknown = (
+        [each for each in findings if each.verdict == kind]
+        for kind in (Verdict.EXCEEDED, Verdict.NOT_ASSESSABLE)
+    )
     told = exceeded + unknown or ([leading] if leading else [])
     details = [finding_sentence(study.job, each) for each in told]
     if study.height_search:
@@ -104,24 +143,45 @@ def verdict(study: Study) -> list[str]:
         count, what = len(exceeded or unknown), "exceeded" if exceeded else "not assessable"
         subject = "The limit" if len(findings) == 1 else f"{count} of the {len(findings)} limits"
         return [f"{subject} {'is' if count == 1 else 'are'} {what}.", *details]
-    return ["The limit is met." if len(findings) == 1 else f"All {len(findings)} limits are met.", *details]
+    return [
+        "The limit is met." if len(findings) == 1 else f"All {len(findings)} limits are met.",
+        *details,
+    ]
 
 
 def terrain_flag(study: Study) -> str:
     """Said where the terrain treatments disagree on a verdict."""
-    places = list(dict.fromkeys(each.place for each in study.comparisons or [] if each.verdicts_differ))
+    places = list(
+        dict.fromkeys(each.place for each in study.comparisons or [] if each.verdicts_differ)
+    )
     more = f" and {len(places) - 3} more" if len(places) > 3 else ""
-    return f"The verdict depends on how terrain is treated, at {', '.join(places[:3])}{more}." if places else ""
+    return (
+        f"The verdict depends on how terrain is treated, at {', '.join(places[:3])}{more}."
+        if places
+        else ""
+    )
 
 
 def terminal_summary(study: Study) -> list[str]:
     lines = [*verdict(study), terrain_flag(study)] if study.findings or study.siting else []
     width = max(map(len, study.quantities))
-    lines += [f"{name:{width}}  peak {peak_sentence(study, name)}" for name in study.quantities if not study.siting and not name.endswith("_arrival")]
+    lines += [
+        f"{name:{width}}  peak {peak_sentence(study, name)}"
+        for name in study.quantities
+        if not study.siting and not name.endswith("_arrival")
+    ]
     if study.job.hours.kind == "series":
-        lines.append("Hours: " + ", ".join(f"{count:,} {kind}" for kind, count in study.job.hours.counts().items()) + ".")
+        lines.append(
+            "Hours: "
+            + ", ".join(f"{count:,} {kind}" for kind, count in study.job.hours.counts().items())
+            + "."
+        )
     if study.scores is not None:
-        lines.append(study.scores.head(12).astype({"pairs": int}).to_string(float_format=figure, na_rep="–", index_names=False))
+        lines.append(
+            study.scores.head(12)
+            .astype({"pairs": int})
+            .to_string(float_format=figure, na_rep="–", index_names=False)
+        )
     if count := len(study.job.notes.warnings):
         lines.append(f"Read the {count_of(count, 'warning')} above before relying on this.")
     return [line for line in lines if line]

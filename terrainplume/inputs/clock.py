@@ -56,7 +56,9 @@ class Clock:
                 offsets = _wall_clock_offsets(times, self.zone, label)
         if self.offset is None:
             is_utc = self.zone is None or str(self.zone) == "UTC"
-            self.offset = (float(offsets.min()) if offsets.any() else None) if is_utc else zone_offset
+            self.offset = (
+                (float(offsets.min()) if offsets.any() else None) if is_utc else zone_offset
+            )
         return times + pd.to_timedelta((self.local_offset(label) - offsets) * 3600, unit="s")
 
 

@@ -67,7 +67,9 @@ def _span(pixels: Array, margin: int, step: int, size: int) -> range:
     return range(start, min(-(-int(pixels.max() + margin + 1) // step) * step, size), step)
 
 
-def _add_raster(sums: _Sums, raster: Raster, x: Array, y: Array, spacing: float, crests: bool) -> None:
+def _add_raster(
+    sums: _Sums, raster: Raster, x: Array, y: Array, spacing: float, crests: bool
+) -> None:
     columns, rows = raster.pixels(x.ravel(), y.ravel())
     near = (np.abs(columns - raster.width / 2) < raster.width / 2 + 0.5) & (
         np.abs(rows - raster.height / 2) < raster.height / 2 + 0.5
@@ -113,7 +115,9 @@ class Dem:
             raise InputError(f"{self.label}: lies outside the area of --crs. Choose another CRS.")
         return np.nanmin(x), np.nanmin(y), np.nanmax(x), np.nanmax(y)
 
-    def sample(self, locate: Locate, spacing: float = 0.0, crests: bool = False) -> tuple[Array, Array]:
+    def sample(
+        self, locate: Locate, spacing: float = 0.0, crests: bool = False
+    ) -> tuple[Array, Array]:
         """Heights at points `spacing` m apart, and the highest ground in the cell round each.
 
         Both are NaN in voids and off the DEM. A height is the point's own, never a cell's mean.
@@ -148,7 +152,9 @@ def open_dem(scenario: Scenario, notes: Notes) -> Dem | None:
         for path in scenario.dem:
             with opened(path) as dataset:
                 if dataset.crs and dataset.crs.is_geographic:
-                    raise InputError(f"{path}: is in degrees, so --crs local cannot apply. Drop it.")
+                    raise InputError(
+                        f"{path}: is in degrees, so --crs local cannot apply. Drop it."
+                    )
     if not scenario.dem:
         return None
     dem = Dem([open_raster(path, crs_text, scenario.z_unit, notes) for path in scenario.dem])

@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from affine import Affine
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
@@ -67,10 +68,15 @@ def convert(x: Values, y: Values, source: CRS | None, target: CRS | None) -> tup
     if transformer is None:
         return floats(x), floats(y)
     # pyproj takes an array of one element for a scalar, which NumPy no longer allows.
-    flat = (np.append(np.ravel(each), np.nan) for each in (x, y))
-    moved = floats(transformer.transform(*flat))[:, :-1].reshape(2, *np.shape(x))
-    moved[~np.isfinite(moved)] = np.nan
-    return moved[0], moved[1]
+    flat_x, flat_y = (np.append(np.ravel(each), np.nan) for each in (x, y))
+    found = floats(transformer.transform(flat_x, flat_y))[:, :-1].reshape(2, *np.shape(x))
+    found[~np.isfinite(found)] = np.nan
+    return found[0], found[1]
+
+
+def moved(transform: Affine, x: Values, y: Values) -> tuple[Array, Array]:
+    t = transform
+    return floats(t.a * x + t.b * y + t.c), floats(t.d * x + t.e * y + t.f)
 
 
 def utm_zone(longitude: float, latitude: float) -> CRS:

@@ -13,7 +13,7 @@ from terrainplume.arrays import Array, floats
 from terrainplume.capacity import FARTHEST_DISTANCE, MOST_CELLS, MOST_COLUMNS
 from terrainplume.errors import InputError
 from terrainplume.inputs.dem import Dem
-from terrainplume.inputs.frame import Frame, convert
+from terrainplume.inputs.frame import Frame, convert, moved
 from terrainplume.notes import Notes
 from terrainplume.scenario.model import Scenario
 
@@ -71,7 +71,11 @@ class Grid:
         """Whether each cell's centre lies in a polygon, which may be None."""
         if polygon is None:
             return np.zeros((len(rows), self.width), bool)
-        return np.asarray(geometry_mask([polygon], (len(rows), self.width), self.from_row(rows.start), invert=True))
+        return np.asarray(
+            geometry_mask(
+                [polygon], (len(rows), self.width), self.from_row(rows.start), invert=True
+            )
+        )
 
     def from_row(self, row: int) -> Affine:
         return self.transform @ Affine.translation(0, row)
@@ -79,8 +83,7 @@ class Grid:
     def outline(self) -> tuple[Array, Array]:
         """Points that span the grid, its corners among them."""
         columns, rows = np.meshgrid(np.linspace(0, self.width, 5), np.linspace(0, self.height, 5))
-        x, y = self.transform @ (columns.ravel(), rows.ravel())
-        return floats(x), floats(y)
+        return moved(self.transform, columns.ravel(), rows.ravel())
 
     def outline_on_ground(self) -> tuple[Array, Array]:
         return self.frame.to_ground(*self.outline())
@@ -103,7 +106,7 @@ class Grid:
             rise = np.diff(values, axis=0)[row_node] * (row_rest / step)[:, None]
             return floats(values[row_node] + rise)
 
-        first, second = function(*(self.transform @ (nodes[0], nodes[1])))
+        first, second = function(*moved(self.transform, nodes[0], nodes[1]))
         return spread(first), spread(second)
 
     def ground(self, dem: Dem | None, rows: range, crests: bool = False) -> tuple[Array, Array]:
@@ -134,7 +137,9 @@ def overlap(one: Bounds, other: Bounds) -> Bounds:
     return west, south, min(one[2], other[2]), min(one[3], other[3])
 
 
-def _extent(scenario: Scenario, frame: Frame, dem: Dem | None, sources: Bounds, notes: Notes) -> Bounds:
+def _extent(
+    scenario: Scenario, frame: Frame, dem: Dem | None, sources: Bounds, notes: Notes
+) -> Bounds:
     if scenario.bounds:
         return scenario.bounds
     if dem is None:
@@ -180,14 +185,20 @@ def covering(frame: Frame, lattice: Affine, extent: Bounds) -> Grid:
 
 
 def thinning(grid: Grid, most: int = USUAL_CELLS) -> int:
-    return max(math.ceil(math.sqrt(grid.size / most)), math.ceil(max(grid.width, grid.height) / 8000))
+    return max(
+        math.ceil(math.sqrt(grid.size / most)), math.ceil(max(grid.width, grid.height) / 8000)
+    )
 
 
-def plan_grid(scenario: Scenario, frame: Frame, dem: Dem | None, sources: Bounds, notes: Notes) -> Grid:
+def plan_grid(
+    scenario: Scenario, frame: Frame, dem: Dem | None, sources: Bounds, notes: Notes
+) -> Grid:
     extent = _extent(scenario, frame, dem, sources, notes)
     corners = frame.to_ground(floats(extent[::2]), floats(extent[1::2]))
     middle = frame.to_ground(*frame.centre)
-    if not (np.hypot(corners[0] - middle[0], corners[1] - middle[1]) < 1.5 * FARTHEST_DISTANCE).all():
+    if not (
+        np.hypot(corners[0] - middle[0], corners[1] - middle[1]) < 1.5 * FARTHEST_DISTANCE
+    ).all():
         raise InputError(
             f"The grid reaches more than {FARTHEST_DISTANCE / 1000:,.0f} km from the sources. "
             "Check that --bounds is in the units of --crs."

@@ -16,8 +16,14 @@ from terrainplume.inputs.tables.table import Table
 from terrainplume.units import find_unit
 
 POSITION_FIELDS = (
-    Field("x", "position", "easting eastings east utm_x utm_e x_utm utm_easting x_coord x_coordinate"),
-    Field("y", "position", "northing northings north utm_y utm_n y_utm utm_northing y_coord y_coordinate"),
+    Field(
+        "x", "position", "easting eastings east utm_x utm_e x_utm utm_easting x_coord x_coordinate"
+    ),
+    Field(
+        "y",
+        "position",
+        "northing northings north utm_y utm_n y_utm utm_northing y_coord y_coordinate",
+    ),
     Field("lon", "degrees", "longitude long lng lon_dd lon_deg"),
     Field("lat", "degrees", "latitude lat_dd lat_deg"),
     Field("wkt", None, "geometry geom wkt_geom"),
@@ -60,7 +66,9 @@ class Places:
         """Of the rows that have a CRS of their own, in that CRS."""
         if not self.stated.any():
             return None
-        x, y = np.quantile(shapely.get_coordinates(self.shapes[self.stated]), 0.5, 0, method="lower")
+        x, y = np.quantile(
+            shapely.get_coordinates(self.shapes[self.stated]), 0.5, 0, method="lower"
+        )
         return float(x), float(y)
 
     def in_crs(self, crs: CRS | None) -> Array:
@@ -71,7 +79,8 @@ class Places:
             )
         shapes = self.shapes.copy()
         shapes[self.stated] = shapely.transform(
-            shapes[self.stated], lambda xy: np.column_stack(convert(xy[:, 0], xy[:, 1], self.crs, crs))
+            shapes[self.stated],
+            lambda xy: np.column_stack(convert(xy[:, 0], xy[:, 1], self.crs, crs)),
         )
         points, row = shapely.get_coordinates(shapes, return_index=True)
         lon, lat = convert(points[:, 0], points[:, 1], crs, LON_LAT)
@@ -98,14 +107,16 @@ def _points(table: Table, first: str, second: str, unit_metres: float) -> Array:
         table.refuse("lat", np.abs(columns[1]) > 90, f"{{}} is no latitude. {advice}")
         table.refuse("lon", np.abs(columns[0]) > 360, f"{{}} is no longitude. {advice}")
     known = ~np.isnan(columns).any(axis=0)
-    return np.where(known, shapely.points(*np.nan_to_num(columns)), None)
+    points: Array = shapely.points(*np.nan_to_num(columns))
+    points[~known] = None
+    return points
 
 
 def _from_wkt(table: Table) -> Array:
     texts = np.array([text or None for text in table.texts("wkt")], dtype=object)
     too_deep = np.array([bool(text) and text.upper().count("COLLECTION") > 1 for text in texts])
     with np.errstate(all="ignore"):
-        shapes = shapely.from_wkt(np.where(too_deep, None, texts), on_invalid="ignore")
+        shapes = shapely.from_wkt(np.where(too_deep, "", texts), on_invalid="ignore")
     if "wkt" in table:
         problem = "is not WKT. Write it like LINESTRING (0 0, 100 50), in quotes."
         table.refuse("wkt", shapely.is_missing(shapes) & texts.astype(bool), problem)
@@ -121,7 +132,9 @@ def read_places(table: Table, job_crs: CRS | None, is_local: bool) -> Places:
         beyond_degrees = (np.abs(shapely.get_coordinates(shapes)) > 360).any()
         if crs is None or (crs.is_geographic and beyond_degrees):
             crs = None
-            table.reading.notes.assume(f"{table.short_label} has no usable CRS: it is in the job's.")
+            table.reading.notes.assume(
+                f"{table.short_label} has no usable CRS: it is in the job's."
+            )
         stated = np.full(len(table), crs is not None)
     else:
         if not any(field.name in table for field in POSITION_FIELDS):

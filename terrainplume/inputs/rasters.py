@@ -133,7 +133,9 @@ def open_raster(path: Path, crs_text: str | None, z_unit: str | None, notes: Not
             in_degrees = max(map(abs, dataset.bounds)) <= 360 and dataset.res[0] < 0.1
             hint = "its coordinates look like degrees, EPSG:4326" if in_degrees else "or local"
             raise InputError(f"{path}: does not say its CRS. Give --dem-crs ({hint}).")
-        unit = unit_named(z_unit, "length") if z_unit else _height_unit(dataset, full_crs, crs, notes)
+        unit = (
+            unit_named(z_unit, "length") if z_unit else _height_unit(dataset, full_crs, crs, notes)
+        )
         raster = Raster(path, crs, dataset.transform, dataset.width, dataset.height, unit)
     place = raster.frame.lon_lat
     if place and not (abs(place[1]) <= 90 and np.isfinite(raster.cell_size).all()):

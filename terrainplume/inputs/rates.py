@@ -25,7 +25,11 @@ EXHAUST_FIELDS = (
         "temperature temp exit_temp stack_temperature stack_temp gas_temperature gas_temp "
         "exhaust_temperature exhaust_temp efflux_temperature stack_exit_temperature ts",
     ),
-    Field("flow", "flow", "flow_rate volume_flow volumetric_flow volumetric_flow_rate actual_flow exit_flow"),
+    Field(
+        "flow",
+        "flow",
+        "flow_rate volume_flow volumetric_flow volumetric_flow_rate actual_flow exit_flow",
+    ),
     Field("normal_flow", "flow", "normalised_flow normalized_flow normal_flow_rate"),
 )
 _COLDEST_EXHAUST, _HOTTEST_EXHAUST = 230.0, 2500.0

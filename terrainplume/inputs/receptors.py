@@ -19,7 +19,9 @@ RECEPTORS = Layout(
     (
         Field("id", None, "receptor_id receptor name receptor_name site label location"),
         *POSITION_FIELDS,
-        Field("height", "length", "receptor_height flagpole flagpole_height height_above_ground zflag"),
+        Field(
+            "height", "length", "receptor_height flagpole flagpole_height height_above_ground zflag"
+        ),
         Field("elevation", "length", "elev ground_elevation altitude zelev"),
         Field("hill_height", "length", "zhill hill"),
         Field("population", "count", "pop people residents inhabitants"),

@@ -36,7 +36,11 @@ def _position(key: str, text: str) -> int:
     if key == "hours":
         return range(25).index(int(text.removesuffix(":00")))
     names = _DAYS if key == "days" else MONTHS
-    return range(1, 13).index(int(text)) if key == "months" and text.isdigit() else names.index(text[:3])
+    return (
+        range(1, 13).index(int(text))
+        if key == "months" and text.isdigit()
+        else names.index(text[:3])
+    )
 
 
 def _members(key: str, value: Any) -> frozenset[int]:
@@ -61,6 +65,7 @@ def parse_schedule(settings: Mapping[str, Any], place: str) -> Schedule:
             members[key] = _members(key, value)
         except ValueError:
             raise InputError(
-                f"{place}: '{cell_text(value):.60}' are not {key}. Write them like {_EXAMPLES[key]}."
+                f"{place}: '{cell_text(value):.60}' are not {key}. Write them like "
+                f"{_EXAMPLES[key]}."
             ) from None
     return Schedule(**members)

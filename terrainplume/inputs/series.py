@@ -19,7 +19,11 @@ from terrainplume.pollutants import matching
 
 EMISSIONS = Layout(
     "emissions",
-    (*TIME_FIELDS, Field("source", None, "source_id id stack stack_id name"), *rates.EXHAUST_FIELDS),
+    (
+        *TIME_FIELDS,
+        Field("source", None, "source_id id stack stack_id name"),
+        *rates.EXHAUST_FIELDS,
+    ),
     emissions=True,
 )
 OBSERVED = Layout("observations", TIME_FIELDS)
@@ -35,13 +39,19 @@ class HourlyEmission:
     exit_velocity: Array
 
 
-def _hour_numbers(table: Table, weather: Weather, times: pd.DatetimeIndex, keys: list[str]) -> Array:
+def _hour_numbers(
+    table: Table, weather: Weather, times: pd.DatetimeIndex, keys: list[str]
+) -> Array:
     """Each row's place among `times`, or -1. `keys` tell apart the rows of one hour."""
     stamps = read_stamps(table)
     column = next(name for name in ("time", "date", "day") if name in table)
-    table.refuse(column, np.asarray(stamps.times.minute != 0), "'{}' is not on the hour. Give hourly means.")
+    table.refuse(
+        column, np.asarray(stamps.times.minute != 0), "'{}' is not on the hour. Give hourly means."
+    )
     if stamps.hour_ending:
-        table.reading.notes.assume(f"{table.short_label}: times run to 24:00, so they end the hour.")
+        table.reading.notes.assume(
+            f"{table.short_label}: times run to 24:00, so they end the hour."
+        )
     # The clocks go back once for each source.
     local = np.empty(len(table), "datetime64[s]")
     for rows in pd.Series(keys).groupby(keys).indices.values():
@@ -55,7 +65,9 @@ def _hour_numbers(table: Table, weather: Weather, times: pd.DatetimeIndex, keys:
             f"the weather's, {times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}. Use the same period."
         )
     frame = pd.DataFrame({"hour": numbers, "key": keys})
-    values = pd.DataFrame({name: table.texts(name) for name in table.headers if table.headers[name].quantity})
+    values = pd.DataFrame(
+        {name: table.texts(name) for name in table.headers if table.headers[name].quantity}
+    )
     clash = frame.duplicated() & ~frame.join(values).duplicated() & (numbers >= 0)
     problem = "this hour is given twice, with different values. If the clocks went back then, "
     table.refuse(column, clash.to_numpy(), problem + "give --timezone; otherwise remove one.")
@@ -73,9 +85,14 @@ def _rate_columns(table: Table, pollutants: list[Pollutant]) -> dict[int, Array]
     for index, pollutant in enumerate(pollutants):
         name = matching(pollutant.name, columns) or ""
         if name not in columns:
-            table.reading.notes.assume(f"{pollutant.name} is not in {table.short_label}: its rates are constant.")
+            table.reading.notes.assume(
+                f"{pollutant.name} is not in {table.short_label}: its rates are constant."
+            )
         elif columns[name].activity != pollutant.activity:
-            raise InputError(f"{table.label}: {pollutant.name} is in Bq in only one of the two tables. Use one unit.")
+            raise InputError(
+                f"{table.label}: {pollutant.name} is in Bq in only one of the two tables. Use "
+                "one unit."
+            )
         else:
             found[index] = columns[name].values
     if not found:
@@ -84,7 +101,11 @@ def _rate_columns(table: Table, pollutants: list[Pollutant]) -> dict[int, Array]
 
 
 def read_emissions(
-    table: Table, sources: list[Source], pollutants: list[Pollutant], weather: Weather, times: pd.DatetimeIndex
+    table: Table,
+    sources: list[Source],
+    pollutants: list[Pollutant],
+    weather: Weather,
+    times: pd.DatetimeIndex,
 ) -> dict[str, HourlyEmission]:
     """By source id. A source that the file never names keeps its constant rate."""
     by_id = {source.id: source for source in sources}
@@ -102,32 +123,44 @@ def read_emissions(
     velocity = rates.exit_velocities(
         table,
         np.array([by_id[name].diameter for name in ids]),
-        np.where(np.isnan(temperature), [by_id[name].exit_temperature for name in ids], temperature),
+        np.where(
+            np.isnan(temperature), [by_id[name].exit_temperature for name in ids], temperature
+        ),
     )
     table.note_ignored()
     hourly = {}
-    for name, all_rows in pd.Series(ids).groupby(ids).indices.items():
-        rows, source = all_rows[hour[all_rows] >= 0], by_id[str(name)]
+    for key, all_rows in pd.Series(ids).groupby(ids).indices.items():
+        rows, source = np.asarray(all_rows)[hour[all_rows] >= 0], by_id[str(key)]
         values = np.full((len(pollutants) + 2, len(times)), np.nan)
         for index in range(len(pollutants)):
-            values[index, hour[rows]] = columns[index][rows] if index in columns else source.rates[index]
+            values[index, hour[rows]] = (
+                columns[index][rows] if index in columns else source.rates[index]
+            )
         values[-2:, hour[rows]] = temperature[rows], velocity[rows]
         hourly[source.id] = HourlyEmission(values[:-2].T, values[-2], values[-1])
     if constant := [name for name in by_id if name not in hourly]:
-        table.reading.notes.assume(f"Not in {table.short_label}, so at a constant rate: {some(constant)}.")
+        table.reading.notes.assume(
+            f"Not in {table.short_label}, so at a constant rate: {some(constant)}."
+        )
     return hourly
 
 
-def read_observed(origin: Any, ids: list[str], weather: Weather, times: pd.DatetimeIndex, reading: Reading) -> pd.DataFrame:
+def read_observed(
+    origin: Any, ids: list[str], weather: Weather, times: pd.DatetimeIndex, reading: Reading
+) -> pd.DataFrame:
     """A column for each monitor that is also a receptor, and a row for each of `times`."""
     table = read_table(origin, OBSERVED, reading, keep_others=True)
     columns = {name.removeprefix(OTHER): name for name in table.headers if name.startswith(OTHER)}
     folded = {name.casefold(): name for name in ids}
-    monitors = {text: text if text in ids else folded.get(text.lstrip("'").casefold()) for text in columns}
+    monitors = {
+        text: text if text in ids else folded.get(text.lstrip("'").casefold()) for text in columns
+    }
     if not any(monitors.values()):
         raise table.lacks(f"named after a receptor ({some(ids) or 'give --receptors'})")
     if unknown := [text for text, name in monitors.items() if name is None]:
-        reading.notes.warn(f"{table.short_label}: not scored, as they are not receptors: {some(unknown)}.")
+        reading.notes.warn(
+            f"{table.short_label}: not scored, as they are not receptors: {some(unknown)}."
+        )
     hour = _hour_numbers(table, weather, times, [""] * len(table))
     observed = {}
     for text, name in monitors.items():

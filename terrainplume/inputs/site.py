@@ -11,7 +11,15 @@ from terrainplume.arrays import Array, where_known
 from terrainplume.capacity import FARTHEST_DISTANCE
 from terrainplume.errors import InputError, some
 from terrainplume.inputs.dem import Dem, open_dem
-from terrainplume.inputs.frame import LON_LAT, Frame, convert, crs_label, crs_name, parse_crs, utm_zone
+from terrainplume.inputs.frame import (
+    LON_LAT,
+    Frame,
+    convert,
+    crs_label,
+    crs_name,
+    parse_crs,
+    utm_zone,
+)
 from terrainplume.inputs.grid import Grid, plan_grid
 from terrainplume.inputs.places import POSITION_FIELDS, Places, read_places
 from terrainplume.inputs.receptors import NO_RECEPTORS, RECEPTORS, Receptors, read_receptors
@@ -64,11 +72,15 @@ def _job_crs(scenario: Scenario, dem: Dem | None, places: Places, reading: Readi
     if crs is None:
         reading.notes.assume("x and y are plain metres, with no map. If they are not, give --crs.")
     else:
-        reading.notes.assume(f"x, y and the outputs are in {crs_label(crs)}. Give --crs for another.")
+        reading.notes.assume(
+            f"x, y and the outputs are in {crs_label(crs)}. Give --crs for another."
+        )
     return crs
 
 
-def _off_ground(places: Places, index: int, at: Array, crs: CRS | None, dem: Dem, column: str) -> InputError:
+def _off_ground(
+    places: Places, index: int, at: Array, crs: CRS | None, dem: Dem, column: str
+) -> InputError:
     place = places.table.place(index)
     if dem.covers(at[0], at[1], crs):
         return InputError(
@@ -83,18 +95,25 @@ def _off_ground(places: Places, index: int, at: Array, crs: CRS | None, dem: Dem
         (x, -y, own, "Its latitude or y seems to have the wrong sign."),
         (x, y, LON_LAT, "Its x and y seem to be degrees: name the columns lon and lat."),
         (y, x, LON_LAT, "Its x and y seem to be latitude and longitude: name them lat and lon."),
-        (x, y, dem_crs, f"It seems to be in the DEM's own CRS: give --crs {crs_name(dem_crs):.40}."),
+        (
+            x,
+            y,
+            dem_crs,
+            f"It seems to be in the DEM's own CRS: give --crs {crs_name(dem_crs):.40}.",
+        ),
     ]
     west, south, east, north = dem.bounds(own)
     cause = next(
-        (text for *point, text in guesses if dem.covers(*point)),
+        (text for first, second, system, text in guesses if dem.covers(first, second, system)),
         f"The DEM covers {west:.7g} to {east:.7g} and {south:.7g} to {north:.7g} in "
         f"{crs_label(own)}. Check the position and --crs, or use a DEM that covers it.",
     )
     return InputError(f"{place}: at {x:.9g}, {y:.9g} it lies outside {dem.label}. {cause}")
 
 
-def _on_ground(places: Places, shapes: Array, given: Array, frame: Frame, dem: Dem | None, column: str) -> Array:
+def _on_ground(
+    places: Places, shapes: Array, given: Array, frame: Frame, dem: Dem | None, column: str
+) -> Array:
     """The elevation of each row: as given, or from the DEM."""
     points = shapely.get_coordinates(shapely.point_on_surface(shapes))
     notes, label = places.table.reading.notes, places.table.short_label
@@ -104,7 +123,9 @@ def _on_ground(places: Places, shapes: Array, given: Array, frame: Frame, dem: D
         return np.nan_to_num(given)
     ground = dem.heights(points[:, 0], points[:, 1], frame.crs)
     for index in np.flatnonzero(np.isnan(ground)):
-        may_stand = column == "elevation" or dem.covers(*points[index], frame.crs)
+        may_stand = column == "elevation" or dem.covers(
+            points[index, 0], points[index, 1], frame.crs
+        )
         if np.isnan(given[index]) or not may_stand:
             raise _off_ground(places, int(index), points[index], frame.crs, dem, column)
     differs = np.abs(given - ground) > _BASE_MISMATCH
@@ -139,7 +160,9 @@ def read_area(origin: Any, frame: Frame, reading: Reading) -> Any:
     return shapely.union_all(shapely.make_valid(shapes))
 
 
-def _read_receptors(scenario: Scenario, frame: Frame, dem: Dem | None, reading: Reading) -> Receptors:
+def _read_receptors(
+    scenario: Scenario, frame: Frame, dem: Dem | None, reading: Reading
+) -> Receptors:
     if scenario.receptors is None and not scenario.receptor:
         if scenario.no_grid:
             raise InputError("--no-grid leaves nothing to compute. Give --receptors as well.")
@@ -155,7 +178,9 @@ def _read_receptors(scenario: Scenario, frame: Frame, dem: Dem | None, reading: 
 
 def read_site(scenario: Scenario, reading: Reading, puff: bool = False) -> Site:
     if scenario.sources is None and not scenario.source:
-        raise InputError("There are no sources. Give --sources FILE; `terrainplume init` writes one.")
+        raise InputError(
+            "There are no sources. Give --sources FILE; `terrainplume init` writes one."
+        )
     dem = open_dem(scenario, reading.notes)
     table = read_table(scenario.source or scenario.sources, SOURCES, reading)
     places = read_places(table, _known_crs(scenario, dem), scenario.crs == "local")
@@ -170,7 +195,9 @@ def read_site(scenario: Scenario, reading: Reading, puff: bool = False) -> Site:
     bases = _on_ground(places, shapes, given, frame, dem, "base_elevation")
     _check_near(places, shapes, frame)
     sources = [
-        replace(source, base_elevation=float(base)) if source.kind in ("point", "volume") else source
+        replace(source, base_elevation=float(base))
+        if source.kind in ("point", "volume")
+        else source
         for source, base in zip(sources, bases, strict=True)
     ]
     receptors = _read_receptors(scenario, frame, dem, reading)

@@ -22,8 +22,16 @@ SOURCES = Layout(
     (
         Field("id", None, "source_id stack_id source stack name source_name stack_name label"),
         *POSITION_FIELDS,
-        Field("height", "length", "stack_height release_height source_height chimney_height stack_ht hs"),
-        Field("diameter", "length", "stack_diameter exit_diameter inner_diameter internal_diameter diam dia ds"),
+        Field(
+            "height",
+            "length",
+            "stack_height release_height source_height chimney_height stack_ht hs",
+        ),
+        Field(
+            "diameter",
+            "length",
+            "stack_diameter exit_diameter inner_diameter internal_diameter diam dia ds",
+        ),
         *rates.EXHAUST_FIELDS,
         Field("base_elevation", "length", "elevation ground_elevation base_elev elev base"),
         Field("sigma_y0", "length", "initial_sigma_y syinit"),
@@ -152,7 +160,9 @@ def _schedules(table: Table, ids: list[str], scenario: Scenario) -> dict[str, sc
             found[ids[index]] = schedules.parse_schedule(settings, table.place(index))
     for name, settings in scenario.schedule.items():
         if name not in ids:
-            raise InputError(f"schedule.{name}: there is no such source. {suggestion(name, ids[:50])}")
+            raise InputError(
+                f"schedule.{name}: there is no such source. {suggestion(name, ids[:50])}"
+            )
         found[name] = schedules.parse_schedule(settings, f"schedule.{name}")
     return found
 
@@ -177,7 +187,9 @@ def read_sources(
             f"No plume rise for {some(np.array(ids)[no_rise])}: it needs both a diameter and an "
             "exit velocity or flow."
         )
-    values = {name: np.nan_to_num(each) for name, each in (values | {"exit_velocity": velocity}).items()}
+    values = {
+        name: np.nan_to_num(each) for name, each in (values | {"exit_velocity": velocity}).items()
+    }
     values |= {
         "exit_temperature": temperature,
         "base_elevation": elevations(table, "base_elevation"),

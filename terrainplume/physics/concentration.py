@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from terrainplume.arrays import Array, Values, floats
+from terrainplume.atmosphere.air import Air
 from terrainplume.constants import MINIMUM_DISTANCE
 from terrainplume.physics import terrain
-from terrainplume.atmosphere.air import Air
-from terrainplume.physics.release import Release
 from terrainplume.physics.kao import gaussian, surviving_fraction
 from terrainplume.physics.parts import Part, Profile
+from terrainplume.physics.release import Release
 from terrainplume.physics.schemes import Scheme
 from terrainplume.physics.terrain import Treatment
 from terrainplume.physics.vertical import vertical_density
@@ -25,7 +25,9 @@ class Ground:
     hill_relief: Array
 
 
-def vertical_term(part: Part, ground: Ground, treatment: Treatment, dividing: Array | None) -> Array:
+def vertical_term(
+    part: Part, ground: Ground, treatment: Treatment, dividing: Array | None
+) -> Array:
     """Vertical density (1/m) of one case's part. `dividing` is Hc for each of `HILL_HEIGHTS`."""
     if dividing is not None and treatment == Treatment.STREAMLINE:
         hill = terrain.hill_to_climb(ground.hill_relief, ground.relief, part.height)
@@ -81,6 +83,8 @@ def concentration_per_emission(
             reached = reached & (tilted > 0)
         lateral = 1 / (2 * np.pi * distance) if radial else gaussian(across, part.sigma_y)
         time = distance / part.speed
-        value = part.weight / part.speed * lateral * vertical_term(part, ground, treatment, dividing)
+        value = (
+            part.weight / part.speed * lateral * vertical_term(part, ground, treatment, dividing)
+        )
         total += np.where(reached, value * surviving_fraction(time, half_life), 0.0).ravel()
     return total

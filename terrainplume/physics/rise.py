@@ -71,7 +71,9 @@ def briggs_rise(
         np.minimum(2.6 * np.cbrt(fb / (u * s)), 4 * fb**0.25 * s**-0.375),
         np.where(small, 21.425 * fb**0.75, 38.71 * fb**0.6) / u,
     )
-    jet_final = np.minimum(3 * d * v / u, np.where(stable, 1.5 * np.cbrt(fm / (u * root_s)), np.inf))
+    jet_final = np.minimum(
+        3 * d * v / u, np.where(stable, 1.5 * np.cbrt(fm / (u * root_s)), np.inf)
+    )
     final = np.where(rises, np.where(buoyant, buoyant_final, jet_final), 0.0)
     final_distance = np.where(
         stable,

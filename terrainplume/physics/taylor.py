@@ -14,7 +14,9 @@ LATERAL_TIME_SCALE = 1000 / 1.64
 _LOWEST_EDDY_HEIGHT = 10.0
 
 
-def taylor_sigma(time: Values, velocity_sigma: float, correlation: Callable[[float], float]) -> Array:
+def taylor_sigma(
+    time: Values, velocity_sigma: float, correlation: Callable[[float], float]
+) -> Array:
     """Spread (m) after `time` (s), for any Lagrangian correlation R(lag in s).
 
     σ² = 2 v² ∫∫ R = 2 v² ∫ from 0 to t of (t - τ) R(τ) dτ, with v in m/s.
@@ -26,7 +28,9 @@ def taylor_sigma(time: Values, velocity_sigma: float, correlation: Callable[[flo
             return 0.0
         # Break points keep a correlation that is far shorter than the time from being stepped over.
         breaks = end * np.geomspace(1e-8, 0.5, 28)
-        return float(quad(lambda lag: (end - lag) * correlation(lag), 0, end, points=breaks, limit=500)[0])
+        return float(
+            quad(lambda lag: (end - lag) * correlation(lag), 0, end, points=breaks, limit=500)[0]
+        )
 
     return floats(velocity_sigma * np.sqrt(2 * np.vectorize(integral, otypes=[float])(time)))
 

@@ -56,7 +56,12 @@ def dividing_streamline(wind_speed: Array, buoyancy_frequency_squared: Array) ->
     moment = np.hstack([start, np.cumsum(mean * np.diff(z**2) / 2, axis=1)])
     heights = np.zeros_like(integral)
     rows = np.flatnonzero(integral[:, -1] > 0)
-    integral, moment, speed, each = integral[rows], moment[rows], wind_speed[rows], np.arange(len(rows))
+    integral, moment, speed, each = (
+        integral[rows],
+        moment[rows],
+        wind_speed[rows],
+        np.arange(len(rows)),
+    )
     for top in range(1, len(z)):
         below = slice(0, top + 1)
         work = z[top] * (integral[:, [top]] - integral[:, below])

@@ -77,9 +77,13 @@ def vertical_density(
     def images_at(shift: Array) -> Array:
         if profile == Profile.LOFTED:
             turned_back = reflected_gaussian(receptor_height, shift - plume_height + loft, sigma_z)
-            return floats(turned_back + reflected_gaussian(receptor_height, shift + plume_height, sigma_z))
+            return floats(
+                turned_back + reflected_gaussian(receptor_height, shift + plume_height, sigma_z)
+            )
         below = unbounded(shift - receptor_height)
-        return floats(below + (unbounded(shift + receptor_height) if np.any(receptor_height) else below))
+        return floats(
+            below + (unbounded(shift + receptor_height) if np.any(receptor_height) else below)
+        )
 
     free = unbounded(receptor_height)
     lidded = np.isfinite(layer_depth)

@@ -26,4 +26,6 @@ def wind_at_height(
     level = np.where(
         np.less(height, _LOWEST_HEIGHT), np.minimum(anemometer_height, _LOWEST_HEIGHT), height
     )
-    return np.asarray(np.maximum(wind_speed * (level / anemometer_height) ** exponent, MINIMUM_WIND))
+    return np.asarray(
+        np.maximum(wind_speed * (level / anemometer_height) ** exponent, MINIMUM_WIND)
+    )

@@ -22,15 +22,21 @@ def parts_at(job: Job, source: int, hour: int, distance: Array) -> list[Part]:
     """One source's plume in one hour, if it emits then."""
     cases = job.model.cases(np.array([hour]))
     release = cases.release[cases.source == source]
-    return job.model.scheme.plume(distance[None], job.model.air(np.array([hour])), release_of(release)) if len(release) else []
+    return (
+        job.model.scheme.plume(distance[None], job.model.air(np.array([hour])), release_of(release))
+        if len(release)
+        else []
+    )
 
 
 def offset_from_source(job: Job, spot: Spot) -> tuple[int, float, float]:
-    """The source with the largest share at a spot, or else the nearest, and metres east and north."""
+    """The source with the largest share at a spot, or the nearest; and metres east and north."""
     footprint, starts = job.model.footprints
     roots, (east, north) = footprint.pieces[starts[:-1]], job.site.frame.to_ground(spot.x, spot.y)
     east, north = east - roots["east"], north - roots["north"]
-    source = int(np.argmin(np.hypot(east, north)) if spot.shares is None else np.argmax(spot.shares))
+    source = int(
+        np.argmin(np.hypot(east, north)) if spot.shares is None else np.argmax(spot.shares)
+    )
     return source, float(east[source]), float(north[source])
 
 
@@ -38,33 +44,43 @@ def _buildings(job: Job) -> None:
     low = [
         each.id
         for each in job.site.sources
-        if each.height < each.building_height + 1.5 * min(each.building_height, each.building_width or np.inf)
+        if each.height
+        < each.building_height + 1.5 * min(each.building_height, each.building_width or np.inf)
     ]
     if low:
         job.notes.warn(
-            f"Building downwash, which is not modelled, may matter for {some(low)}: the stack is lower "
+            f"Building downwash, which is not modelled, may matter for {some(low)}: the stack "
+            "is lower "
             "than its building's height plus 1.5 times the lesser of that height and the width."
         )
 
 
 def _falling_ground(job: Job) -> None:
     site, hours = job.site, job.hours
-    low = [each for each in job.model.emitters if each.release["height"] <= _LOW_SOURCE][:_SOURCES_LOOKED_AT]
+    low = [each for each in job.model.emitters if each.release["height"] <= _LOW_SOURCE][
+        :_SOURCES_LOOKED_AT
+    ]
     if job.scenario.terrain != "kao" or not low:
         return
     bearings = np.radians(np.arange(0, 360, 15))
     if hours.kind == "condition" and hours.status[0] == Status.WIND:
         bearings = np.radians(hours.wind_from[0] + floats([170, 180, 190]))
     roots = np.array([each.footprint.pieces[0] for each in low])
-    east, north = (roots[axis][:, None] + np.outer(turn(bearings), _LOOK_AROUND).ravel() for axis, turn in (("east", np.sin), ("north", np.cos)))
+    east, north = (
+        roots[axis][:, None] + np.outer(turn(bearings), _LOOK_AROUND).ravel()
+        for axis, turn in (("east", np.sin), ("north", np.cos))
+    )
     if site.dem:
-        lowest = np.fmin.reduce(site.ground_at(*site.frame.from_ground(east, north)), axis=1, initial=np.inf)
+        lowest = np.fmin.reduce(
+            site.ground_at(*site.frame.from_ground(east, north)), axis=1, initial=np.inf
+        )
     else:
         lowest = np.full(len(low), site.receptors.elevation.min(initial=np.inf))
     falls = roots["base"] - lowest > np.maximum([each.release["height"] for each in low], _FALL)
     if falls.any():
         job.notes.warn(
-            f"{some(each.id for each, fall in zip(low, falls, strict=True) if fall)}: a low source above "
+            f"{some(each.id for each, fall in zip(low, falls, strict=True) if fall)}: a low "
+            "source above "
             "falling ground. Kao's level plume passes over the lower ground and leaves it too "
             "clean. Compare with --terrain following."
         )
@@ -90,7 +106,8 @@ def _scheme(job: Job) -> None:
             trapped[part.rows] += np.ravel(part.weight)
         if lost := [model.emitters[index].id for index in cases.source[trapped == 0]]:
             job.notes.warn(
-                f"The plume of {some(lost)} rises through the mixing lid at {air.mixing_height[0, 0]:,.0f} m, "
+                f"The plume of {some(lost)} rises through the mixing lid at "
+                f"{air.mixing_height[0, 0]:,.0f} m, "
                 "so it gives nothing at the ground. Try a higher --mixing-height too."
             )
 
@@ -113,8 +130,14 @@ def _is_too_coarse(study: Study, spot: Spot) -> bool:
     """Whether the plume that makes a peak is narrower than a cell, or starts in the next one."""
     if study.ground is None or spot.receptor or spot.worst_hour is None:
         return False
-    cell, (source, east, north) = max(study.ground.grid.cell_size), offset_from_source(study.job, spot)
-    distance, size = np.hypot(east, north), study.job.model.emitters[source].footprint.pieces["radius"][0]
+    cell, (source, east, north) = (
+        max(study.ground.grid.cell_size),
+        offset_from_source(study.job, spot),
+    )
+    distance, size = (
+        np.hypot(east, north),
+        study.job.model.emitters[source].footprint.pieces["radius"][0],
+    )
     if size or len(spot.period) > 24:
         return bool(distance < 2 * cell and size < cell)
     parts = parts_at(study.job, source, spot.worst_hour, floats([max(distance, 1.0)]))
@@ -123,18 +146,39 @@ def _is_too_coarse(study: Study, spot: Spot) -> bool:
 
 def after(study: Study) -> None:
     job, notes = study.job, study.job.notes
-    peaks = {name: spot for name, spot in study.peaks.items() if spot.value > 0 and not name.endswith("_arrival")}
+    peaks = {
+        name: spot
+        for name, spot in study.peaks.items()
+        if spot.value > 0 and not name.endswith("_arrival")
+    }
     if not peaks and study.quantities:
-        notes.warn("The plume reaches no cell or receptor: every result is 0. Check the wind, and try a larger --radius.")
-    if at_edge := [name for name, spot in peaks.items() if _is_at_edge(study, spot)]:
-        notes.warn(f"The peak of {some(at_edge)} is at the grid's edge, so a higher one may lie beyond. Use a larger DEM or --radius.")
-    if study.ground and (coarse := [name for name, spot in peaks.items() if _is_too_coarse(study, spot)]):
         notes.warn(
-            f"Cells of {max(study.ground.grid.cell_size):.3g} m are too coarse for the plume at the peak of "
+            "The plume reaches no cell or receptor: every result is 0. Check the wind, and try a "
+            "larger --radius."
+        )
+    if at_edge := [name for name, spot in peaks.items() if _is_at_edge(study, spot)]:
+        notes.warn(
+            f"The peak of {some(at_edge)} is at the grid's edge, so a higher one may lie beyond. "
+            "Use a larger DEM or --radius."
+        )
+    if study.ground and (
+        coarse := [name for name, spot in peaks.items() if _is_too_coarse(study, spot)]
+    ):
+        notes.warn(
+            f"Cells of {max(study.ground.grid.cell_size):.3g} m are too coarse for the plume at "
+            "the peak of "
             f"{some(coarse)}, which may be higher between their centres. Give a finer --resolution."
         )
     places = [job.site.frame.to_ground(job.site.receptors.x, job.site.receptors.y)]
     east, north = np.hstack(places + ([job.site.grid.outline_on_ground()] if job.site.grid else []))
-    roots, valid_to = job.model.footprints[0].pieces[job.model.footprints[1][:-1]], job.model.scheme.valid_to
-    if np.hypot(east - roots["east"].mean(), north - roots["north"].mean()).max() > valid_to + np.hypot(np.ptp(roots["east"]), np.ptp(roots["north"])):
-        notes.warn(f"{job.model.dispersion} is valid to about {metres(valid_to)} from a source; results beyond are extrapolated.")
+    roots, valid_to = (
+        job.model.footprints[0].pieces[job.model.footprints[1][:-1]],
+        job.model.scheme.valid_to,
+    )
+    if np.hypot(
+        east - roots["east"].mean(), north - roots["north"].mean()
+    ).max() > valid_to + np.hypot(np.ptp(roots["east"]), np.ptp(roots["north"])):
+        notes.warn(
+            f"{job.model.dispersion} is valid to about {metres(valid_to)} from a source; results "
+            "beyond are extrapolated."
+        )

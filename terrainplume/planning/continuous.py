@@ -27,18 +27,33 @@ _WORST_HOURS = 10
 
 def peak_of(layer: GridLayer, ground: GridLayer, excluding: object = None) -> Spot | None:
     cell = layer.highest_cell(excluding)
-    return cell and Spot(float(layer.values[cell]), *layer.grid.centre(*cell), float(ground.values[cell]))
+    return cell and Spot(
+        float(layer.values[cell]), *layer.grid.centre(*cell), float(ground.values[cell])
+    )
 
 
 def receptor_spot(job: Job, values: Array, index: int) -> Spot:
     at = job.site.receptors
-    return Spot(float(values[index]), float(at.x[index]), float(at.y[index]), float(at.elevation[index]), at.ids[index])
+    return Spot(
+        float(values[index]),
+        float(at.x[index]),
+        float(at.y[index]),
+        float(at.elevation[index]),
+        at.ids[index],
+    )
 
 
 def with_spots(job: Job, spots: list[Spot], needs_hills: bool = False) -> Points:
     """The receptors, followed by some cells of the grid."""
     x, y, elevation = floats([(spot.x, spot.y, spot.elevation) for spot in spots]).reshape(-1, 3).T
-    cells = job.points(x, y, elevation, np.full(len(x), job.scenario.receptor_height), np.full(len(x), np.nan), needs_hills)
+    cells = job.points(
+        x,
+        y,
+        elevation,
+        np.full(len(x), job.scenario.receptor_height),
+        np.full(len(x), np.nan),
+        needs_hills,
+    )
     return job.receptor_points(needs_hills).joined(cells)
 
 
@@ -48,14 +63,18 @@ def _explained(spot: Spot, detail: Detail, layer: int, point: int) -> Spot:
         return spot
     parts = None if detail.contributions is None else floats(detail.contributions[layer, :, point])
     shares = parts / parts.sum() if parts is not None and parts.any() else None
-    return replace(spot, period=period, worst_hour=int(detail.worst_hour[layer, point]), shares=shares)
+    return replace(
+        spot, period=period, worst_hour=int(detail.worst_hour[layer, point]), shares=shares
+    )
 
 
 def _keep_hours(study: Study, detail: Detail) -> None:
     job, ids = study.job, study.job.site.receptors.ids
     hours, hourly = job.hours, np.concatenate(detail.hourly, axis=2)[:, :, : len(ids)]
     for pollutant, values in zip(job.site.pollutants, hourly, strict=True):
-        table = pd.DataFrame(np.where(hours.valid[:, None], values, np.nan), hours.times.rename("time"), ids)
+        table = pd.DataFrame(
+            np.where(hours.valid[:, None], values, np.nan), hours.times.rename("time"), ids
+        )
         table = table[hours.status != Status.OUTSIDE]
         if job.scenario.hourly:
             study.series[f"{file_safe(pollutant.name)}_hourly"] = table
@@ -65,12 +84,20 @@ def _keep_hours(study: Study, detail: Detail) -> None:
 
 def _keep_worst_hours(study: Study, detail: Detail, cells: list[Spot]) -> None:
     job, count = study.job, len(study.job.site.receptors)
-    for pollutant, values, places in zip(job.site.pollutants, detail.highest, detail.highest_at, strict=True):
+    for pollutant, values, places in zip(
+        job.site.pollutants, detail.highest, detail.highest_at, strict=True
+    ):
         spots = []
         for hour in map(int, np.argsort(-values, kind="stable")[:_WORST_HOURS]):
             point = int(places[hour])
-            spot = receptor_spot(job, np.zeros(count), point) if point < count else cells[point - count]
-            spots += [replace(spot, value=float(values[hour]), worst_hour=hour)] if values[hour] else []
+            spot = (
+                receptor_spot(job, np.zeros(count), point)
+                if point < count
+                else cells[point - count]
+            )
+            spots += (
+                [replace(spot, value=float(values[hour]), worst_hour=hour)] if values[hour] else []
+            )
         study.worst_hours[pollutant.name] = spots
 
 
@@ -80,11 +107,15 @@ def _add_detail(study: Study, limits: list[Limit]) -> None:
     cells: dict[tuple[str, bool], Spot] = {}
     for name, layer in study.layers.items():
         for is_judged in (False, True) if site.boundary else (False,):
-            if study.ground and (peak := peak_of(layer, study.ground, site.boundary if is_judged else None)):
+            if study.ground and (
+                peak := peak_of(layer, study.ground, site.boundary if is_judged else None)
+            ):
                 cells[name, is_judged] = peak
     keeps_hours, count = job.scenario.hourly or job.observed is not None, len(site.receptors)
     points = with_spots(job, list(cells.values()))
-    detail = compute_detail(job.model, points, list(study.wanted.values()), job.scenario.threads, keeps_hours)
+    detail = compute_detail(
+        job.model, points, list(study.wanted.values()), job.scenario.threads, keeps_hours
+    )
     for point, (key, spot) in enumerate(cells.items(), count):
         cells[key] = _explained(spot, detail, names.index(key[0]), point)
 
@@ -92,7 +123,9 @@ def _add_detail(study: Study, limits: list[Limit]) -> None:
         if not among.any():
             return None
         index = int(np.argmax(np.where(among, study.at_receptors[name], -1)))
-        return _explained(receptor_spot(job, study.at_receptors[name], index), detail, names.index(name), index)
+        return _explained(
+            receptor_spot(job, study.at_receptors[name], index), detail, names.index(name), index
+        )
 
     for index, name in enumerate(names):
         study.at_receptors[name] = detail.values[index, :count]
@@ -101,8 +134,15 @@ def _add_detail(study: Study, limits: list[Limit]) -> None:
         if peak := cells.get((name, False)) or highest_receptor(name, np.ones(count, bool)):
             study.peaks[name] = peak
     for limit in limits:
-        own = next((name for name in names if study.wanted[name] == limit.wanted and limit.computable), None)
-        spots = (cells.get((own, site.boundary is not None)), highest_receptor(own, off_site(site))) if own else (None, None)
+        own = next(
+            (name for name in names if study.wanted[name] == limit.wanted and limit.computable),
+            None,
+        )
+        spots = (
+            (cells.get((own, site.boundary is not None)), highest_receptor(own, off_site(site)))
+            if own
+            else (None, None)
+        )
         study.findings.append(judge(study, limit, own, *spots))
     if detail.contributions is None:
         job.notes.warn("There are too many sources and receptors to give each source's share.")
@@ -115,16 +155,26 @@ def _add_detail(study: Study, limits: list[Limit]) -> None:
 def check_hourly(job: Job) -> None:
     count = len(job.site.receptors)
     if job.scenario.hourly and not count:
-        raise InputError("--hourly: writes the hours at the receptors, and there are none. Give --receptors.")
+        raise InputError(
+            "--hourly: writes the hours at the receptors, and there are none. Give --receptors."
+        )
     keeps_hours = job.scenario.hourly or job.observed is not None
     if keeps_hours and count * len(job.hours) * len(job.site.pollutants) > MOST_HOURLY_VALUES:
-        raise InputError(f"--hourly: would hold over {MOST_HOURLY_VALUES:,} values. Use fewer receptors or years.")
+        raise InputError(
+            f"--hourly: would hold over {MOST_HOURLY_VALUES:,} values. Use fewer receptors "
+            "or years."
+        )
 
 
 def run_continuous(job: Job, limits: list[Limit], ground: GridLayer | None = None) -> Study:
     wanted, grid = selected(job, limits), job.site.grid
     check_hourly(job)
-    study = Study("run", job, {each.name: each for each in wanted}, {each.name: wanted[each] for each in wanted})
+    study = Study(
+        "run",
+        job,
+        {each.name: each for each in wanted},
+        {each.name: wanted[each] for each in wanted},
+    )
     study.ground = ground or (read_ground(job, grid) if grid else None)
     cautions.before(job)
     job.notes.announce()

@@ -74,8 +74,15 @@ def _from_toml(path: Path) -> LimitSet:
         raise InputError(f"{path}, key '{key}': unknown key. {suggestion(key, keys)}")
     if not isinstance(table.get("limit"), list) or not table["limit"]:
         raise InputError(f"{path}: has no list named limit. `terrainplume init` writes an example.")
-    entries = [_entry(each, f"{path}, limit {number}") for number, each in enumerate(table["limit"], 1)]
-    return LimitSet(path.stem, str(table.get("title", path.stem)), str(table.get("reference", path.name)), entries)
+    entries = [
+        _entry(each, f"{path}, limit {number}") for number, each in enumerate(table["limit"], 1)
+    ]
+    return LimitSet(
+        path.stem,
+        str(table.get("title", path.stem)),
+        str(table.get("reference", path.name)),
+        entries,
+    )
 
 
 def _from_table(path: Path, reading: Reading) -> LimitSet:
@@ -84,7 +91,10 @@ def _from_table(path: Path, reading: Reading) -> LimitSet:
     values = table.numbers("value")
     table.refuse("value", np.isnan(values), "is empty. Give the limit.")
     rows = zip(table.texts("pollutant"), table.texts("stat"), values, strict=True)
-    entries = [_entry(dict(zip(Entry.model_fields, row, strict=False)), table.place(index)) for index, row in enumerate(rows)]
+    entries = [
+        _entry(dict(zip(Entry.model_fields, row, strict=False)), table.place(index))
+        for index, row in enumerate(rows)
+    ]
     table.note_ignored()
     return LimitSet(path.stem, path.stem, path.name, entries)
 
@@ -94,7 +104,10 @@ def read_limit_set(name: str, reading: Reading) -> LimitSet:
         return _from_toml(Path(name)) if suffix == ".toml" else _from_table(Path(name), reading)
     known = re.sub(r"[\s_]+", "-", name.strip().lower())
     if known not in set_names():
-        raise InputError(f"--limits: '{name}' is neither a known set nor a file. {suggestion(known, set_names())}")
+        raise InputError(
+            f"--limits: '{name}' is neither a known set nor a file. "
+            f"{suggestion(known, set_names())}"
+        )
     return _from_toml(SETS_FOLDER / f"{known}.toml")
 
 

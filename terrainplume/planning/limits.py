@@ -64,7 +64,9 @@ class Limit:
     @property
     def factor(self) -> float:
         """From the modelled statistic to the process contribution."""
-        return (_NO2_SHARE[self.term] if self.from_nox else 1.0) * (_FIFTEEN_MINUTES if self.entry.minutes else 1.0)
+        return (_NO2_SHARE[self.term] if self.from_nox else 1.0) * (
+            _FIFTEEN_MINUTES if self.entry.minutes else 1.0
+        )
 
     def share(self, modelled: Values) -> Array:
         """Of the limit, with the background."""
@@ -83,7 +85,11 @@ class Limit:
             return ""
         contribution = self.factor * modelled
         if self.entry.significant:
-            return "insignificant" if contribution < self.entry.significant else "above the significant impact level"
+            return (
+                "insignificant"
+                if contribution < self.entry.significant
+                else "above the significant impact level"
+            )
         if self.from_nox:
             contribution *= _NO2_SCREENING_SHARE[self.term] / _NO2_SHARE[self.term]
         if contribution < _INSIGNIFICANT[self.term] * self.value:
@@ -107,7 +113,11 @@ def _statistic(entry: Entry, hours: Hours, is_own: bool) -> Statistic:
         return parse_statistic(re.sub(r"rank\d+.*", f"rank{rank}_pooled", entry.stat))
     if is_own and entry.stat in ("1h", "1h_max"):
         return parse_statistic("1h" if hours.kind == "condition" else "1h_max")
-    return parse_statistic("mean") if hours.kind == "rose" and statistic.series == "year" else statistic
+    return (
+        parse_statistic("mean")
+        if hours.kind == "rose" and statistic.series == "year"
+        else statistic
+    )
 
 
 def _doubt(statistic: Statistic, hours: Hours) -> tuple[str, bool]:
@@ -117,7 +127,9 @@ def _doubt(statistic: Statistic, hours: Hours) -> tuple[str, bool]:
         return ("", True) if statistic.series == "year" else ("a wind rose cannot show it", False)
     full = [share >= LEAST_COVERAGE for share in hours.coverage().values()]
     # More hours can only raise a rank, but they can lower a mean or a percentile.
-    only_grows = statistic.series != "year" and statistic.percentile is None and statistic.years == "worst"
+    only_grows = (
+        statistic.series != "year" and statistic.percentile is None and statistic.years == "worst"
+    )
     if all(full):
         return "", True
     if any(full):
@@ -129,15 +141,21 @@ def _backgrounds(job: Job, names: list[str]) -> dict[str, float]:
     given, emitted = job.scenario.background, [each.name for each in job.site.pollutants]
     found = {}
     for name in names:
-        typed = matching(name, given) or (matching("NOx", given) if pollutant_key(name) == "no2" else None)
+        typed = matching(name, given) or (
+            matching("NOx", given) if pollutant_key(name) == "no2" else None
+        )
         if typed and pollutant_key(typed) != pollutant_key(name):
             job.notes.assume(f"The background of {typed} is all taken as {name}.")
         if typed is None and "*" not in given:
-            job.notes.warn(f"No background is given for {name}, so it is 0. Give --background {name}=VALUE.")
+            job.notes.warn(
+                f"No background is given for {name}, so it is 0. Give --background {name}=VALUE."
+            )
         found[name] = given.get(typed or "*", 0.0)
     for typed in given:
         if typed != "*" and not matching(typed, [*names, *emitted]) and not job.scenario.pollutant:
-            raise InputError(f"--background: '{typed}' is not emitted. Use one of: {some(names or emitted)}.")
+            raise InputError(
+                f"--background: '{typed}' is not emitted. Use one of: {some(names or emitted)}."
+            )
     if given and not names:
         job.notes.warn("--background is used only with limits. Give --limits or --limit.")
     return found
@@ -146,15 +164,33 @@ def _backgrounds(job: Job, names: list[str]) -> dict[str, float]:
 def _applied(job: Job, limit_set: LimitSet, entry: Entry) -> list[Limit]:
     statistic = _statistic(entry, job.hours, limit_set.name == "own")
     if statistic.threshold is not None:
-        raise InputError(f"--limit: {entry.stat} is a count. Limit a rank instead, as in 1h_rank19=200.")
-    available, (doubt, may_exceed) = is_available(statistic, job.hours), _doubt(statistic, job.hours)
+        raise InputError(
+            f"--limit: {entry.stat} is a count. Limit a rank instead, as in 1h_rank19=200."
+        )
+    available, (doubt, may_exceed) = (
+        is_available(statistic, job.hours),
+        _doubt(statistic, job.hours),
+    )
     doubt = doubt or ("" if available else "there are too few valid hours")
     limits = []
     for index, each in enumerate(job.site.pollutants):
         from_nox = (pollutant_key(each.name), pollutant_key(entry.pollutant)) == ("nox", "no2")
         if from_nox or not entry.pollutant or matching(each.name, [entry.pollutant]):
             name, wanted = entry.pollutant if from_nox else each.name, Wanted(index, statistic)
-            limits.append(Limit(limit_set, entry, wanted, name, each.unit, from_nox, 0.0, available, doubt, may_exceed))
+            limits.append(
+                Limit(
+                    limit_set,
+                    entry,
+                    wanted,
+                    name,
+                    each.unit,
+                    from_nox,
+                    0.0,
+                    available,
+                    doubt,
+                    may_exceed,
+                )
+            )
     return limits
 
 
@@ -162,21 +198,34 @@ def applicable_limits(job: Job) -> list[Limit]:
     limits, emitted = [], [each.name for each in job.site.pollutants]
     for limit_set in read_limit_sets(job.scenario, job.reading):
         found = [_applied(job, limit_set, entry) for entry in limit_set.entries]
-        if not any(found) or (limit_set.name == "own" and not all(found) and not job.scenario.pollutant):
-            covered = dict.fromkeys(entry.pollutant for entry, own in zip(limit_set.entries, found, strict=True) if not own)
+        if not any(found) or (
+            limit_set.name == "own" and not all(found) and not job.scenario.pollutant
+        ):
+            covered = dict.fromkeys(
+                entry.pollutant
+                for entry, own in zip(limit_set.entries, found, strict=True)
+                if not own
+            )
             raise InputError(
                 f"The limits '{limit_set.name}' are for {some(covered)}, but the sources emit "
-                f"{some(emitted)}. Name the emission column after its pollutant, or give --pollutant."
+                f"{some(emitted)}. Name the emission column after its pollutant, or give "
+                "--pollutant."
             )
         limits += [limit for own in found for limit in own]
-    unjudged = [name for index, name in enumerate(emitted) if all(each.wanted.pollutant != index for each in limits)]
+    unjudged = [
+        name
+        for index, name in enumerate(emitted)
+        if all(each.wanted.pollutant != index for each in limits)
+    ]
     if limits and unjudged:
         job.notes.warn(f"None of the limits applies to {some(unjudged)}.")
     if any(limit.from_nox for limit in limits):
         long, short = (f"{share:.0%}" for share in _NO2_SHARE.values())
         job.notes.assume(f"NOx counts as {long} NO2 over a year and {short} over shorter periods.")
         if matching("NO2", emitted):
-            job.notes.warn("NOx and NO2 are both emitted. Each is judged alone; they are not added.")
+            job.notes.warn(
+                "NOx and NO2 are both emitted. Each is judged alone; they are not added."
+            )
     backgrounds = _backgrounds(job, list(dict.fromkeys(limit.pollutant for limit in limits)))
     if any(backgrounds[limit.pollutant] and limit.term == "short" for limit in limits):
         job.notes.assume("The background for periods of a day or less is twice the annual one.")

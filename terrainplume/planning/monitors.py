@@ -10,7 +10,9 @@ from terrainplume.notes import Notes
 ALL_PAIRS, HOURLY_HIGHEST = "all monitors", "each hour's highest"
 
 
-def score_monitors(modelled: pd.DataFrame, observed: pd.DataFrame, notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame]:
+def score_monitors(
+    modelled: pd.DataFrame, observed: pd.DataFrame, notes: Notes
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Scores, with a row for each monitor and two for them all; and the pairs behind them."""
     observed = observed.reindex(modelled.index)
     modelled = modelled[list(observed.columns)]
@@ -25,4 +27,6 @@ def score_monitors(modelled: pd.DataFrame, observed: pd.DataFrame, notes: Notes)
         (HOURLY_HIGHEST, evaluation.scores(modelled.max(axis=1), observed.max(axis=1))),
         *((name, evaluation.scores(modelled[name], observed[name])) for name in observed),
     ]
-    return pd.DataFrame([row for _, row in rows], index=pd.Index([name for name, _ in rows], name="compared")), paired
+    return pd.DataFrame(
+        [row for _, row in rows], index=pd.Index([name for name, _ in rows], name="compared")
+    ), paired

@@ -19,7 +19,11 @@ _REFUSALS = {
 def quantity_of(job: Job, wanted: Wanted) -> Quantity:
     pollutant, statistic = job.site.pollutants[wanted.pollutant], wanted.statistic
     unit = pollutant.unit if statistic.threshold is None else "periods"
-    return Quantity(f"{file_safe(pollutant.name)}_{statistic.name}", f"{pollutant.name}, {statistic.describe()}", unit)
+    return Quantity(
+        f"{file_safe(pollutant.name)}_{statistic.name}",
+        f"{pollutant.name}, {statistic.describe()}",
+        unit,
+    )
 
 
 def _asked_for(job: Job) -> list[Statistic]:
@@ -33,5 +37,10 @@ def _asked_for(job: Job) -> list[Statistic]:
 def selected(job: Job, limits: list[Limit], limits_suffice: bool = False) -> dict[Quantity, Wanted]:
     needed = [limit.wanted for limit in limits if limit.computable]
     statistics = [] if limits_suffice and needed and not job.scenario.stat else _asked_for(job)
-    wanted = [Wanted(index, each) for index in range(len(job.site.pollutants)) for each in statistics]
-    return {quantity_of(job, each): each for each in sorted(wanted + needed, key=lambda each: each.pollutant)}
+    wanted = [
+        Wanted(index, each) for index in range(len(job.site.pollutants)) for each in statistics
+    ]
+    return {
+        quantity_of(job, each): each
+        for each in sorted(wanted + needed, key=lambda each: each.pollutant)
+    }

@@ -109,7 +109,11 @@ class Study:
     @property
     def leading(self) -> Finding | None:
         """The limit that comes nearest to being broken, or is broken most."""
-        judged = [(float(each.limit.share(each.worst.value)), index) for index, each in enumerate(self.findings) if each.worst]
+        judged = [
+            (float(each.limit.share(each.worst.value)), index)
+            for index, each in enumerate(self.findings)
+            if each.worst
+        ]
         return self.findings[max(judged)[1]] if judged else None
 
     @property

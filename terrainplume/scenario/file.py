@@ -79,7 +79,7 @@ def scenario_from(path: Path | None, options: Mapping[str, Any]) -> Scenario:
     try:
         return Scenario(**{**settings, **options})
     except SettingError as error:
-        if error.key in options:
+        if error.key and error.key in options:
             place = f"--{error.key.removesuffix('_id').replace('_', '-')}: "
         else:
             place = f"{path}, key '{error.key}': " if error.key else f"{path}: " if path else ""
@@ -87,7 +87,15 @@ def scenario_from(path: Path | None, options: Mapping[str, Any]) -> Scenario:
 
 
 _GOES_WITH = {
-    "weather": ("weather", "weather_profile", "emissions", "schedule", "hourly", "observed", "stat"),
+    "weather": (
+        "weather",
+        "weather_profile",
+        "emissions",
+        "schedule",
+        "hourly",
+        "observed",
+        "stat",
+    ),
     "wind_speed": ("wind_speed", "wind_from", "stability", "temperature", "mixing_height"),
 }
 

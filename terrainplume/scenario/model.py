@@ -35,7 +35,9 @@ def _within(number: float, quantity: str | None, lowest: float, highest: float) 
 
 
 def _number(quantity: str | None, lowest: float, highest: float) -> BeforeValidator:
-    return _parsed(lambda value: _within(values.measure(value, quantity), quantity, lowest, highest))
+    return _parsed(
+        lambda value: _within(values.measure(value, quantity), quantity, lowest, highest)
+    )
 
 
 def _named(quantity: str | None, lowest: float, bare: bool = False) -> BeforeValidator:
@@ -227,7 +229,9 @@ class Scenario(BaseModel):
 
     def changed(self, **settings: Any) -> "Scenario":
         """A copy with other settings."""
-        return Scenario(**{**{key: getattr(self, key) for key in self.model_fields_set}, **settings})
+        return Scenario(
+            **{**{key: getattr(self, key) for key in self.model_fields_set}, **settings}
+        )
 
 
 RIVAL_KEYS = (

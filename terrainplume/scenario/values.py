@@ -45,8 +45,8 @@ def direction(value: Any) -> float:
     bearing = compass_bearing(str(value))
     if bearing is not None:
         return bearing
-    if _NUMBER.fullmatch(str(value)) and 0 <= (bearing := measure(value, "direction")) <= 360:
-        return bearing
+    if _NUMBER.fullmatch(str(value)) and 0 <= (degrees := measure(value, "direction")) <= 360:
+        return degrees
     raise ValueError(f"'{value}' is not a direction. Give 0 to 360 degrees, or a point such as SW")
 
 
@@ -62,7 +62,12 @@ def stability_class(value: Any) -> str:
 def as_list(value: Any) -> list[Any]:
     if value is None:
         return []
-    return list(value) if isinstance(value, list | tuple) or hasattr(value, "__len__") and hasattr(value, "dtype") else [value]
+    return (
+        list(value)
+        if isinstance(value, list | tuple)
+        or (hasattr(value, "__len__") and hasattr(value, "dtype"))
+        else [value]
+    )
 
 
 def named_values(value: Any, quantity: str | None = None, bare: bool = False) -> dict[str, float]:

@@ -10,7 +10,15 @@ from terrainplume.engine.periods import Wanted
 from terrainplume.engine.runner import runner_for
 from terrainplume.scenario.model import DISPERSIONS, TERRAINS
 from terrainplume.scenario.statistics import parse_statistic
-from tests.models import STACK, by_formulas, by_kernel, model_of, points, random_weather, rough_ground
+from tests.models import (
+    STACK,
+    by_formulas,
+    by_kernel,
+    model_of,
+    points,
+    random_weather,
+    rough_ground,
+)
 
 stacks = st.fixed_dictionaries(
     {
@@ -45,7 +53,12 @@ def assert_close(kernel, formulas):
 @pytest.mark.parametrize("dispersion", DISPERSIONS)
 @pytest.mark.parametrize("terrain", TERRAINS)
 @settings(max_examples=4)
-@given(stacks, seeds, st.sampled_from([0.0, 12.0]), st.sampled_from([{}, {"half_life": 900, "calms": "spread"}]))
+@given(
+    stacks,
+    seeds,
+    st.sampled_from([0.0, 12.0]),
+    st.sampled_from([{}, {"half_life": 900, "calms": "spread"}]),
+)
 def test_every_hour_matches_the_formulas(dispersion, terrain, stack, seed, height, extras):
     weather = random_weather(seed, 12)
     model = model_of(stack, weather=weather, dispersion=dispersion, terrain=terrain, **extras)
@@ -57,7 +70,9 @@ def test_every_hour_matches_the_formulas(dispersion, terrain, stack, seed, heigh
 @settings(max_examples=6)
 @given(stacks, seeds, st.sampled_from([10.0, 70.0, 300.0]))
 def test_skipping_tiles_loses_nothing(dispersion, stack, seed, cell):
-    model = model_of(stack, weather=random_weather(seed, 6).assign(wind_speed=3.0), dispersion=dispersion)
+    model = model_of(
+        stack, weather=random_weather(seed, 6).assign(wind_speed=3.0), dispersion=dispersion
+    )
     at = rough_grid(seed, cell, 144)
     mean = runner_for(model, at).statistics(grid_cells(at), [Wanted(0, parse_statistic("mean"))])
     expected = by_formulas(model, flat(at))[:6].mean(axis=0)
@@ -67,7 +82,9 @@ def test_skipping_tiles_loses_nothing(dispersion, stack, seed, cell):
 
 @pytest.mark.parametrize("terrain", TERRAINS)
 def test_shear_tilts_the_plume_as_in_the_formulas(terrain):
-    model = model_of(weather=random_weather(3), dispersion="matsuoka", parameter={"shear": 1.2}, terrain=terrain)
+    model = model_of(
+        weather=random_weather(3), dispersion="matsuoka", parameter={"shear": 1.2}, terrain=terrain
+    )
     at = flat(rough_grid(3, 40, 40))
     assert_close(by_kernel(model, at), by_formulas(model, at))
 

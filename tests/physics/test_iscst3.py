@@ -10,7 +10,9 @@ SOURCE = ["height", "diameter", "exit_velocity", "exit_temperature", "sigma_y0",
 PRINTED_PRECISION = 0.5e-5
 
 
-@pytest.mark.parametrize(("kind", "rows", "tolerance"), [("point", 2880, 1e-3), ("volume", 384, 1e-2)])
+@pytest.mark.parametrize(
+    ("kind", "rows", "tolerance"), [("point", 2880, 1e-3), ("volume", 384, 1e-2)]
+)
 def test_every_row_is_reproduced(kind, rows, tolerance):
     modelled, expected = [], []
     for case, at in iscst3_cases(kind):

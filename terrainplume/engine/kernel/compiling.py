@@ -26,7 +26,7 @@ def inlined(function: Function) -> Function:
 
 
 def spliced(function: Function) -> Function:
-    """For one that mostly calls others. Numba would optimise them all again for each such caller."""
+    """For one that mostly calls others. Numba would optimise them again for each caller."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS, **_INTERNAL)(function))
 
 

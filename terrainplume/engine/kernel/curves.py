@@ -21,11 +21,17 @@ def _node_below(distance: Real, tables: Tables) -> int:
 def value_near(distance: Real, part: Record, curve: int, tables: Tables, step: int) -> Real:
     """A curve at the node below a distance (`step` 0) or above it (1)."""
     start = part.curve[curve]
-    return part.constant[curve] if start < 0 else tables.pool[start + _node_below(distance, tables) + step]
+    return (
+        part.constant[curve]
+        if start < 0
+        else tables.pool[start + _node_below(distance, tables) + step]
+    )
 
 
 @compiled
-def locate(work: Record, count: int, distances: Array, nearest: Real, farthest: Real, tables: Tables) -> Span:
+def locate(
+    work: Record, count: int, distances: Array, nearest: Real, farthest: Real, tables: Tables
+) -> Span:
     """The first segment that these distances touch and how many, or 0 if each is looked up."""
     first = _node_below(nearest, tables)
     segments = _node_below(farthest, tables) - first + 1
@@ -72,7 +78,9 @@ def _look_up(out: Array, work: Record, values: Array) -> None:
 
 
 @compiled
-def read_curve(out: Array, count: int, work: Record, part: Record, curve: int, span: Span, tables: Tables) -> None:
+def read_curve(
+    out: Array, count: int, work: Record, part: Record, curve: int, span: Span, tables: Tables
+) -> None:
     """Fill `out` with a curve at the distances last located."""
     start, constant = part.curve[curve], part.constant[curve]
     if start < 0:

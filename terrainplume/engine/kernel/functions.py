@@ -11,6 +11,7 @@ from terrainplume.engine.kernel.compiling import inlined
 Real: TypeAlias = Any
 f32: Any = np.float32
 i32: Any = np.int32
+i64: Any = np.int64
 ZERO, HALF, ONE, TWO = f32(0), f32(0.5), f32(1), f32(2)
 LOG2_E = f32(np.log2(np.e))
 NORMAL_PEAK = f32(1 / np.sqrt(2 * np.pi))
@@ -54,7 +55,9 @@ def log2(value: Real) -> Real:
     mantissa = from_bits(i32(bits - (whole << 23)))
     s = (mantissa - ONE) / (mantissa + ONE)
     q = s * s
-    return f32(whole) + TWO * LOG2_E * s * (ONE + q * (f32(1 / 3) + q * (f32(0.2) + q * f32(1 / 7))))
+    return f32(whole) + TWO * LOG2_E * s * (
+        ONE + q * (f32(1 / 3) + q * (f32(0.2) + q * f32(1 / 7)))
+    )
 
 
 @inlined

@@ -1,9 +1,8 @@
 """The search for each point's hill, down a pyramid of maxima."""
 
-import numpy as np
-
 from terrainplume.arrays import Array
 from terrainplume.engine.kernel.compiling import entry_point, inlined
+from terrainplume.engine.kernel.functions import i64
 
 STEEP = 0.1
 """Ground counts as a point's hill if it rises from the point by more than this."""
@@ -17,17 +16,21 @@ def _may_rise(top: float, elevation: float, east: float, north: float) -> bool:
 
 
 @entry_point
-def find_hills(hills: Array, points: Array, pyramid: Array, levels: Array, cell: Array, stack: Array) -> None:
+def find_hills(
+    hills: Array, points: Array, pyramid: Array, levels: Array, cell: Array, stack: Array
+) -> None:
     """`points` are rows of column, row and elevation. `levels` are rows of start, rows, columns.
 
     Level 0 is the ground, and each level holds the maxima of 2 × 2 blocks of the one below.
     """
-    last_row = last_column = np.int64(0)
+    last_row = last_column = i64(0)
     for index in range(len(hills)):
         x, y, elevation = points[index, 0], points[index, 1], points[index, 2]
         # A neighbour's hill is a good first guess, and spares most of the search.
         best, top = elevation, pyramid[last_row * levels[0, 2] + last_column]
-        if top > best and _may_rise(top, elevation, abs(x - last_column) * cell[0], abs(y - last_row) * cell[1]):
+        if top > best and _may_rise(
+            top, elevation, abs(x - last_column) * cell[0], abs(y - last_row) * cell[1]
+        ):
             best = top
         stack[0, 0], stack[0, 1], stack[0, 2], size = len(levels) - 1, 0, 0, 1
         while size:

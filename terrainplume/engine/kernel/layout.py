@@ -61,10 +61,14 @@ PIECE = np.dtype(
 Its descendants follow it, up to `after`. Only leaves have edges.
 """
 
-TILE = np.dtype(_fields(f8="east north", f4="half_width half_height", i4="count group raised"), align=True)
+TILE = np.dtype(
+    _fields(f8="east north", f4="half_width half_height", i4="count group raised"), align=True
+)
 """Up to `LANES` neighbouring cells. `raised` says whether any is above the ground."""
 
-TALLY = np.dtype(_fields(i4="pollutant series hours figure depth row figure_row", f4="threshold"), align=True)
+TALLY = np.dtype(
+    _fields(i4="pollutant series hours figure depth row figure_row", f4="threshold"), align=True
+)
 """A running statistic. Its state has rows for the series from `row`, then for the figure."""
 
 _CELL_ROWS = "east north elevation height hill"

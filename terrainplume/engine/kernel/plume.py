@@ -6,7 +6,7 @@ from terrainplume.arrays import Array
 from terrainplume.engine.kernel import functions as fn
 from terrainplume.engine.kernel.compiling import compiled, inlined, spliced
 from terrainplume.engine.kernel.curves import Span, locate, read_curve
-from terrainplume.engine.kernel.functions import ONE, TWO, ZERO, Real, f32
+from terrainplume.engine.kernel.functions import ONE, TWO, ZERO, Real, f32, i64
 from terrainplume.engine.kernel.layout import Curve, Record, Scene, Tables
 from terrainplume.engine.kernel.vertical import above_ground, fill_density, relief_felt
 from terrainplume.physics.parts import Profile
@@ -17,14 +17,18 @@ _PER_TURN = f32(1 / (2 * np.pi))
 
 
 @inlined
-def along_and_across(east: Real, north: Real, wind_east: Real, wind_north: Real) -> tuple[Real, Real]:
+def along_and_across(
+    east: Real, north: Real, wind_east: Real, wind_north: Real
+) -> tuple[Real, Real]:
     return east * wind_east + north * wind_north, north * wind_east - east * wind_north
 
 
 @inlined
 def variance_across(piece: Record, part: Record) -> Real:
     east, north = part.east, part.north
-    return max(piece.xx * north * north - TWO * piece.xy * east * north + piece.yy * east * east, ZERO)
+    return max(
+        piece.xx * north * north - TWO * piece.xy * east * north + piece.yy * east * east, ZERO
+    )
 
 
 @compiled
@@ -40,8 +44,15 @@ def _tilt(work: Record, count: int, part: Record, felt: Real, tables: Tables) ->
 
 @compiled
 def finish(
-    work: Record, count: int, part: Record, span: Span, base_variance: Real, raised: bool,
-    hour: int, tables: Tables, scene: Scene,
+    work: Record,
+    count: int,
+    part: Record,
+    span: Span,
+    base_variance: Real,
+    raised: bool,
+    hour: int,
+    tables: Tables,
+    scene: Scene,
 ) -> None:
     """Take `value` from the share of the source per metre of width to C/Q."""
     read_curve(work.sigma_z, count, work, part, Curve.SIGMA_Z.value, span, tables)
@@ -63,7 +74,7 @@ def finish(
         for lane in range(count):
             sigma = work.sigma_z[lane]
             work.sigma_z[lane] = np.sqrt(sigma * sigma + felt * felt * base_variance)
-    fill_density(work, count, np.int64(part.profile), scene.treatment, raised, tables.dividing[hour])
+    fill_density(work, count, i64(part.profile), scene.treatment, raised, tables.dividing[hour])
     for lane in range(count):
         work.value[lane] = max(work.value[lane] * work.strength[lane] * work.density[lane], ZERO)
 
@@ -78,23 +89,38 @@ def decay(work: Record, count: int, halvings: Real) -> None:
 
 @spliced
 def add_point(
-    totals: Array, work: Record, tile: Record, part: Record, piece: Record, nearest: Real,
-    farthest: Real, hour: int, tables: Tables, scene: Scene,
+    totals: Array,
+    work: Record,
+    tile: Record,
+    part: Record,
+    piece: Record,
+    nearest: Real,
+    farthest: Real,
+    hour: int,
+    tables: Tables,
+    scene: Scene,
 ) -> None:
     """Add to each pollutant's `totals` in a tile that lies between these distances."""
-    count, share, base = np.int64(tile.count), piece.share, piece.base
+    count, share, base = i64(tile.count), piece.share, piece.base
     east, north, least = f32(tile.east - piece.east), f32(tile.north - piece.north), tables.nodes[0]
     wind_east, wind_north, radial = part.east, part.north, part.radial
     for lane in range(count):
-        x, y = along_and_across(work.east[lane] + east, work.north[lane] + north, wind_east, wind_north)
+        x, y = along_and_across(
+            work.east[lane] + east, work.north[lane] + north, wind_east, wind_north
+        )
         work.distance[lane], work.across[lane] = x, y
-        work.relief[lane], work.hill_relief[lane] = work.elevation[lane] - base, work.hill[lane] - base
+        work.relief[lane], work.hill_relief[lane] = (
+            work.elevation[lane] - base,
+            work.hill[lane] - base,
+        )
     if radial:
         for lane in range(count):
             x, y = work.distance[lane], work.across[lane]
             distance = np.sqrt(x * x + y * y)
             work.distance[lane] = max(distance, least)
-            work.value[lane] = share * _PER_TURN / max(distance, least) if distance >= least else ZERO
+            work.value[lane] = (
+                share * _PER_TURN / max(distance, least) if distance >= least else ZERO
+            )
     span = locate(work, count, work.distance, nearest, farthest, tables)
     if not radial:
         read_curve(work.sigma_y, count, work, part, Curve.SIGMA_Y.value, span, tables)

@@ -10,7 +10,7 @@ from terrainplume.arrays import Array
 from terrainplume.engine.kernel import functions as fn
 from terrainplume.engine.kernel.compiling import compiled, inlined, spliced
 from terrainplume.engine.kernel.curves import locate, read_curve, value_near
-from terrainplume.engine.kernel.functions import HALF, ONE, ZERO, Real, f32
+from terrainplume.engine.kernel.functions import HALF, ONE, ZERO, Real, f32, i64
 from terrainplume.engine.kernel.layout import LANES, Curve, Record, Scene, Tables
 from terrainplume.engine.kernel.plume import along_and_across, decay, finish
 
@@ -39,7 +39,9 @@ def _ramp(t: Real) -> Real:
 
 
 @compiled
-def _add_edge(strips: Record, count: int, piece: Record, edge: tuple[Real, Real, Real, Real]) -> None:
+def _add_edge(
+    strips: Record, count: int, piece: Record, edge: tuple[Real, Real, Real, Real]
+) -> None:
     x, y, run, rise = edge
     is_area, density, length = piece.is_area, piece.density, np.sqrt(run * run + rise * rise)
     for lane in range(count):
@@ -61,8 +63,16 @@ def _add_edge(strips: Record, count: int, piece: Record, edge: tuple[Real, Real,
 
 @compiled
 def _flush(
-    totals: Array, strips: Record, count: int, part: Record, piece: Record, wind: Wind, raised: bool,
-    hour: int, tables: Tables, scene: Scene,
+    totals: Array,
+    strips: Record,
+    count: int,
+    part: Record,
+    piece: Record,
+    wind: Wind,
+    raised: bool,
+    hour: int,
+    tables: Tables,
+    scene: Scene,
 ) -> None:
     span = locate(strips, count, strips.distance, ZERO, _HUGE, tables)
     read_curve(strips.sigma_y, count, strips, part, Curve.SIGMA_Y.value, span, tables)
@@ -81,7 +91,9 @@ def _flush(
 
 
 @inlined
-def _within_corridor(piece: Record, edges: Array, wind: Wind, left: Real, right: Real) -> tuple[Real, Real, Real, Real]:
+def _within_corridor(
+    piece: Record, edges: Array, wind: Wind, left: Real, right: Real
+) -> tuple[Real, Real, Real, Real]:
     """The box, along and across the wind, round what lies between two lines along the wind."""
     first, last, low, high = _HUGE, -_HUGE, _HUGE, -_HUGE
     for index in range(piece.first_edge, piece.last_edge):
@@ -97,21 +109,37 @@ def _within_corridor(piece: Record, edges: Array, wind: Wind, left: Real, right:
 
 @spliced
 def _add_for_wind(
-    totals: Array, work: Record, strips: Record, tile: Record, part: Record, piece: Record, wind: Wind,
-    hour: int, tables: Tables, scene: Scene,
+    totals: Array,
+    work: Record,
+    strips: Record,
+    tile: Record,
+    part: Record,
+    piece: Record,
+    wind: Wind,
+    hour: int,
+    tables: Tables,
+    scene: Scene,
 ) -> None:
     east, north = f32(tile.east - piece.east), f32(tile.north - piece.north)
-    slope_along, slope_across = along_and_across(piece.slope_east, piece.slope_north, wind[0], wind[1])
-    used, least, raised = np.int64(0), tables.nodes[0], tile.raised > 0
+    slope_along, slope_across = along_and_across(
+        piece.slope_east, piece.slope_north, wind[0], wind[1]
+    )
+    used, least, raised = i64(0), tables.nodes[0], tile.raised > 0
     for cell in range(tile.count):
         x, y = along_and_across(work.east[cell] + east, work.north[cell] + north, wind[0], wind[1])
         reach = x + piece.radius
         if reach <= least:
             continue
-        sigma = _SECTOR_WIDTH * reach if part.radial else value_near(reach, part, Curve.SIGMA_Y.value, tables, 1)
+        sigma = (
+            _SECTOR_WIDTH * reach
+            if part.radial
+            else value_near(reach, part, Curve.SIGMA_Y.value, tables, 1)
+        )
         if abs(y) > piece.radius + _CORRIDOR * sigma:
             continue
-        first, last, low, high = _within_corridor(piece, scene.edges, wind, y - _CORRIDOR * sigma, y + _CORRIDOR * sigma)
+        first, last, low, high = _within_corridor(
+            piece, scene.edges, wind, y - _CORRIDOR * sigma, y + _CORRIDOR * sigma
+        )
         near, far = max(x - last, least), x - first
         if far <= least:
             continue
@@ -126,20 +154,30 @@ def _add_for_wind(
             base = piece.base + slope_along * (x - middle) + across
             strips.strip_start[used], strips.strip_stop[used], stop = start, stop, start
             strips.distance[used], strips.across[used], strips.target[used] = middle, y, cell
-            strips.relief[used], strips.hill_relief[used] = work.elevation[cell] - base, work.hill[cell] - base
+            strips.relief[used], strips.hill_relief[used] = (
+                work.elevation[cell] - base,
+                work.hill[cell] - base,
+            )
             strips.height[used] = work.height[cell]
             used += 1
             if used == LANES:
                 _flush(totals, strips, used, part, piece, wind, raised, hour, tables, scene)
-                used = np.int64(0)
+                used = i64(0)
     if used:
         _flush(totals, strips, used, part, piece, wind, raised, hour, tables, scene)
 
 
 @spliced
 def add_strips(
-    totals: Array, work: Record, strips: Record, tile: Record, part: Record, piece: Record,
-    hour: int, tables: Tables, scene: Scene,
+    totals: Array,
+    work: Record,
+    strips: Record,
+    tile: Record,
+    part: Record,
+    piece: Record,
+    hour: int,
+    tables: Tables,
+    scene: Scene,
 ) -> None:
     for sector in range(_SECTORS if part.radial else 1):
         angle = f32(2 * np.pi / _SECTORS * sector)

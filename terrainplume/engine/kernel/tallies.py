@@ -38,11 +38,22 @@ def _insert(state: Array, tally: Record, counters: Array, carried: Array, count:
         for rank in range(counters[FILLED]):
             row = state[tally.figure_row + rank]
             for lane in range(count):
-                row[lane], carried[lane] = max(row[lane], carried[lane]), min(row[lane], carried[lane])
+                row[lane], carried[lane] = (
+                    max(row[lane], carried[lane]),
+                    min(row[lane], carried[lane]),
+                )
 
 
 @compiled
-def _record(state: Array, tally: Record, counters: Array, values: Array, weight: Real, hour: int, spare: Array) -> None:
+def _record(
+    state: Array,
+    tally: Record,
+    counters: Array,
+    values: Array,
+    weight: Real,
+    hour: int,
+    spare: Array,
+) -> None:
     count, threshold = len(values), tally.threshold
     if tally.figure == Figure.HIGHEST:
         for lane in range(count):
@@ -60,9 +71,16 @@ def _record(state: Array, tally: Record, counters: Array, values: Array, weight:
 
 @spliced
 def update(
-    state: Array, tally: Record, counters: Array, values: Array, reached: bool, weight: Real, hour: int, spare: Array
+    state: Array,
+    tally: Record,
+    counters: Array,
+    values: Array,
+    reached: bool,
+    weight: Real,
+    hour: int,
+    spare: Array,
 ) -> None:
-    """Take in one hour. `weight` is above 0 where a period ends, and turns its sum into its mean."""
+    """Take in one hour. `weight` is above 0 where a period ends, and makes its sum a mean."""
     count, gathered = len(values), state[tally.row]
     if tally.series == Series.HOURLY:
         _record(state, tally, counters, values, weight, hour, spare)
@@ -80,7 +98,9 @@ def update(
         counters[PENDING] = 1
         is_sum = tally.series == Series.BLOCK
         for lane in range(count):
-            gathered[lane] = gathered[lane] + values[lane] if is_sum else max(gathered[lane], values[lane])
+            gathered[lane] = (
+                gathered[lane] + values[lane] if is_sum else max(gathered[lane], values[lane])
+            )
     if weight or tally.series == Series.ROLLING:
         _record(state, tally, counters, gathered[:count], weight, hour, spare)
         for lane in range(count):

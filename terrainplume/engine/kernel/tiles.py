@@ -5,7 +5,7 @@ import numpy as np
 from terrainplume.arrays import Array
 from terrainplume.engine.kernel.compiling import compiled, entry_point, inlined, spliced
 from terrainplume.engine.kernel.curves import value_near
-from terrainplume.engine.kernel.functions import ZERO, Real, f32
+from terrainplume.engine.kernel.functions import ZERO, Real, f32, i64
 from terrainplume.engine.kernel.layout import Curve, Record, Scene, Tables
 from terrainplume.engine.kernel.plume import WEDGE, add_point, along_and_across, variance_across
 from terrainplume.engine.kernel.strips import add_strips
@@ -14,8 +14,10 @@ from terrainplume.engine.kernel.vertical import relief_felt
 
 
 @inlined
-def _acts_as_point(piece: Record, part: Record, nearest: Real, tables: Tables, scene: Scene) -> bool:
-    """Whether a piece is small beside its distance, and beside the plume's width and depth there."""
+def _acts_as_point(
+    piece: Record, part: Record, nearest: Real, tables: Tables, scene: Scene
+) -> bool:
+    """Whether a piece is small beside its distance, and the plume's width and depth there."""
     if piece.radius > nearest * (f32(0.2) if part.radial else f32(0.1)):
         return False
     sigma_y = value_near(nearest, part, Curve.SIGMA_Y.value, tables, 0)
@@ -26,18 +28,22 @@ def _acts_as_point(piece: Record, part: Record, nearest: Real, tables: Tables, s
 
 
 @spliced
-def _add_part(totals: Array, works: Array, tile: Record, part: Record, hour: int, tables: Tables, scene: Scene) -> bool:
+def _add_part(
+    totals: Array, works: Array, tile: Record, part: Record, hour: int, tables: Tables, scene: Scene
+) -> bool:
     """Whether any of the source reaches the tile."""
-    reached, index = False, np.int64(part.first_piece)
+    reached, index = False, i64(part.first_piece)
     long = abs(part.east) * tile.half_width + abs(part.north) * tile.half_height
     wide = abs(part.north) * tile.half_width + abs(part.east) * tile.half_height
     while index < part.last_piece:
         piece = scene.pieces[index]
         east, north = f32(tile.east - piece.east), f32(tile.north - piece.north)
         x, y = along_and_across(east, north, part.east, part.north)
-        nearest, farthest, child, index = x - long, x + long, index + 1, np.int64(piece.after)
+        nearest, farthest, child, index = x - long, x + long, index + 1, i64(piece.after)
         if part.radial:
-            nearest = np.hypot(max(abs(east) - tile.half_width, ZERO), max(abs(north) - tile.half_height, ZERO))
+            nearest = np.hypot(
+                max(abs(east) - tile.half_width, ZERO), max(abs(north) - tile.half_height, ZERO)
+            )
             farthest = np.hypot(abs(east) + tile.half_width, abs(north) + tile.half_height)
         elif farthest + piece.radius < ZERO or abs(y) - wide - piece.radius > WEDGE * value_near(
             farthest + piece.radius, part, Curve.SIGMA_Y.value, tables, 1
@@ -56,14 +62,28 @@ def _add_part(totals: Array, works: Array, tile: Record, part: Record, hour: int
 @compiled
 def _load(work: Record, cells: Array, count: int) -> None:
     for lane in range(count):
-        work.east[lane], work.north[lane], work.elevation[lane] = cells[0, lane], cells[1, lane], cells[2, lane]
+        work.east[lane], work.north[lane], work.elevation[lane] = (
+            cells[0, lane],
+            cells[1, lane],
+            cells[2, lane],
+        )
         work.height[lane], work.hill[lane] = cells[3, lane], cells[4, lane]
 
 
 @entry_point
 def advance(
-    tiles: Array, cells: Array, states: Array, counters: Array, baselines: Array, tallies: Array,
-    weights: Array, tables: Tables, scene: Scene, works: Array, totals: Array, stop: Array,
+    tiles: Array,
+    cells: Array,
+    states: Array,
+    counters: Array,
+    baselines: Array,
+    tallies: Array,
+    weights: Array,
+    tables: Tables,
+    scene: Scene,
+    works: Array,
+    totals: Array,
+    stop: Array,
 ) -> None:
     """Carry the tallies of some tiles through the hours of `tables`.
 
@@ -72,7 +92,7 @@ def advance(
     """
     for index in range(len(tiles)):
         tile = tiles[index]
-        count = np.int64(tile.count)
+        count = i64(tile.count)
         _load(works[0], cells[index], count)
         for step in range(len(tables.first_part) - 1):
             if stop[0]:
@@ -86,9 +106,20 @@ def advance(
                 reached |= _add_part(totals, works, tile, tables.parts[part], step, tables, scene)
             for each in range(len(tallies)):
                 tally, weight = tallies[each], weights[hour, each]
-                if reached or (counters[index, each, PENDING] and (weight or tally.series == Series.ROLLING)):
+                if reached or (
+                    counters[index, each, PENDING] and (weight or tally.series == Series.ROLLING)
+                ):
                     values = totals[tally.pollutant][:count]
-                    update(states[index], tally, counters[index, each], values, reached, weight, hour, works[0].value)
+                    update(
+                        states[index],
+                        tally,
+                        counters[index, each],
+                        values,
+                        reached,
+                        weight,
+                        hour,
+                        works[0].value,
+                    )
             for pollutant in range(len(totals) if reached else 0):
                 total = totals[pollutant]
                 for lane in range(count):

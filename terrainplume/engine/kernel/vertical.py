@@ -71,19 +71,25 @@ def _stretched(offset: Real, exponent: Real) -> Real:
 
 
 @compiled
-def _add_image(work: Record, count: int, profile: int, depths: Real, side: Real, times: Real) -> None:
+def _add_image(
+    work: Record, count: int, profile: int, depths: Real, side: Real, times: Real
+) -> None:
     """Add the unbounded profile, times σz, at the height `depths` × D + `side` × f."""
     if profile == Profile.BESSEL:
         for lane in range(count):
             z = np.sqrt(abs(depths * work.depth[lane] + side * work.height[lane]))
             centre, inverse = np.sqrt(abs(work.above[lane])), work.inverse[lane] / _MEAN_PER_SIGMA
             fading = fn.exp2(-fn.LOG2_E * (z - centre) * (z - centre) * inverse)
-            work.density[lane] += times / _MEAN_PER_SIGMA * fading * fn.scaled_bessel(TWO * z * centre * inverse)
+            work.density[lane] += (
+                times / _MEAN_PER_SIGMA * fading * fn.scaled_bessel(TWO * z * centre * inverse)
+            )
     elif profile == Profile.STRETCHED:
         for lane in range(count):
             z, centre = depths * work.depth[lane] + side * work.height[lane], work.above[lane]
             inverse, exponent = work.inverse[lane] / work.length[lane], work.exponent[lane]
-            pair = _stretched((z - centre) * inverse, exponent) + _stretched((z + centre) * inverse, exponent)
+            pair = _stretched((z - centre) * inverse, exponent) + _stretched(
+                (z + centre) * inverse, exponent
+            )
             work.density[lane] += HALF * times * pair / work.area[lane]
     else:
         lofted = ONE if profile == Profile.LOFTED and depths > ZERO else ZERO
@@ -95,7 +101,9 @@ def _add_image(work: Record, count: int, profile: int, depths: Real, side: Real,
 
 
 @compiled
-def _one_treatment(work: Record, count: int, profile: int, felt: Real, raised: bool, lidded: bool) -> None:
+def _one_treatment(
+    work: Record, count: int, profile: int, felt: Real, raised: bool, lidded: bool
+) -> None:
     lid_yields = ZERO if profile == Profile.LOFTED else ONE
     for lane in range(count):
         height, relief = work.plume_height[lane], work.relief[lane]
@@ -136,15 +144,21 @@ def _mix_by_streamline(work: Record, count: int, dividing: Array) -> None:
         work.node[lane], work.fraction[lane] = i32(root), root - np.floor(root)
     for lane in range(count):
         node = work.node[lane] & 0xFF
-        work.above[lane] = dividing[node] + (dividing[node + 1] - dividing[node]) * work.fraction[lane]
+        work.above[lane] = (
+            dividing[node] + (dividing[node + 1] - dividing[node]) * work.fraction[lane]
+        )
     for lane in range(count):
         height, centre, inverse = work.above[lane], work.plume_height[lane], work.inverse[lane]
-        below = fn.normal_below((height - centre) * inverse) - fn.normal_below((-height - centre) * inverse)
+        below = fn.normal_below((height - centre) * inverse) - fn.normal_below(
+            (-height - centre) * inverse
+        )
         work.density[lane] += HALF * (ONE + below) * (work.level[lane] - work.density[lane])
 
 
 @spliced
-def fill_density(work: Record, count: int, profile: int, treatment: int, raised: bool, dividing: Array) -> None:
+def fill_density(
+    work: Record, count: int, profile: int, treatment: int, raised: bool, dividing: Array
+) -> None:
     """The vertical density (1/m) at each lane."""
     lidded = work.lid[0] < f32(NO_LID / 2)
     _one_treatment(work, count, profile, relief_felt(treatment), raised, lidded)

@@ -49,7 +49,9 @@ def _png(indices: Array, palette: list[int], alphas: bytes) -> str:
 def _packed(codes: Array) -> str:
     """Differences from pixel to pixel, low bytes before high ones: these deflate well."""
     steps = np.diff(codes.ravel().astype("<u2"), prepend=np.uint16(0))
-    return base64.b64encode(zlib.compress(steps.view(np.uint8).reshape(-1, 2).T.tobytes(), 3)).decode()
+    return base64.b64encode(
+        zlib.compress(steps.view(np.uint8).reshape(-1, 2).T.tobytes(), 3)
+    ).decode()
 
 
 class Canvas:
@@ -60,7 +62,11 @@ class Canvas:
         self.factor = thinning(grid, most)
         self.grid = coarse = grid.coarser(self.factor)
         frame = grid.frame
-        crs = CRS.from_dict({"proj": "webmerc", "lon_0": frame.lon_lat[0], "datum": "WGS84"}) if frame.lon_lat and is_on_globe(frame) else frame.crs
+        crs = (
+            CRS.from_dict({"proj": "webmerc", "lon_0": frame.lon_lat[0], "datum": "WGS84"})
+            if frame.lon_lat and is_on_globe(frame)
+            else frame.crs
+        )
         x, y = convert(*coarse.outline(), frame.crs, crs)
         # No pixel is larger than a cell, so no cell goes unseen; and a few large cells stay square.
         wanted = max(1.1 * coarse.size, min(_LEAST_PIXELS, most))
@@ -68,10 +74,18 @@ class Canvas:
         self.width, self.height = math.ceil(np.ptp(x) / pixel), math.ceil(np.ptp(y) / pixel)
         transform = Affine(np.ptp(x) / self.width, 0, x.min(), 0, -np.ptp(y) / self.height, y.max())
         pixels = Grid(Frame(crs, (x.mean(), y.mean())), transform, self.width, self.height)
-        columns, rows = pixels.mapped(lambda x, y: ~coarse.transform @ convert(x, y, crs, frame.crs), range(self.height))
-        self._inside = (columns >= 0) & (columns < coarse.width) & (rows >= 0) & (rows < coarse.height)
-        self._cell = np.where(self._inside, np.floor(rows) * coarse.width + np.floor(columns), 0).astype(np.intp)
-        self.bounds = leaflet_positions(frame, floats([x.min(), x.max()]), floats([y.min(), y.max()]), crs).tolist()
+        columns, rows = pixels.mapped(
+            lambda x, y: ~coarse.transform @ convert(x, y, crs, frame.crs), range(self.height)
+        )
+        self._inside = (
+            (columns >= 0) & (columns < coarse.width) & (rows >= 0) & (rows < coarse.height)
+        )
+        self._cell = np.where(
+            self._inside, np.floor(rows) * coarse.width + np.floor(columns), 0
+        ).astype(np.intp)
+        self.bounds = leaflet_positions(
+            frame, floats([x.min(), x.max()]), floats([y.min(), y.max()]), crs
+        ).tolist()
 
     def _warped(self, values: Array) -> Array:
         return np.where(self._inside, values.take(self._cell), np.nan)
@@ -85,12 +99,21 @@ class Canvas:
 
     def hillshade(self, ground: GridLayer) -> str:
         """Lit from the north-west, and pale so that colours over it stay clear."""
-        heights, (width, length) = np.pad(ground.coarsened(self.factor, False)[1], 1, mode="edge"), self.grid.cell_size
+        heights, (width, length) = (
+            np.pad(ground.coarsened(self.factor, False)[1], 1, mode="edge"),
+            self.grid.cell_size,
+        )
         east = np.nan_to_num(heights[1:-1, 2:] - heights[1:-1, :-2]) / (2 * width)
         north = np.nan_to_num(heights[:-2, 1:-1] - heights[2:, 1:-1]) / (2 * length)
-        light = (0.5 * east - 0.5 * north + 0.7) / np.sqrt(1 + east**2 + north**2) + 0 * heights[1:-1, 1:-1]
+        light = (0.5 * east - 0.5 * north + 0.7) / np.sqrt(1 + east**2 + north**2) + 0 * heights[
+            1:-1, 1:-1
+        ]
         greys = np.linspace(70, 255, 63).astype(int)
-        return _png(np.nan_to_num(1 + self._warped(np.clip(light + 0.1, 0, 1)) * 62), [0, 0, 0, *np.repeat(greys, 3).tolist()], b"\0")
+        return _png(
+            np.nan_to_num(1 + self._warped(np.clip(light + 0.1, 0, 1)) * 62),
+            [0, 0, 0, *np.repeat(greys, 3).tolist()],
+            b"\0",
+        )
 
     def readout(self, values: Array) -> dict[str, Any]:
         """Code 0 is no value, 1 is nothing, and the rest step down from `top` by a ratio."""
@@ -102,4 +125,8 @@ class Canvas:
     def height_readout(self, ground: GridLayer) -> dict[str, Any]:
         values = self.values_of(ground, highest=False)
         lowest = float(np.nanmin(values, initial=0.0))
-        return {"lowest": lowest, "step": _HEIGHT_STEP, "codes": _packed(np.nan_to_num(1 + np.round((values - lowest) / _HEIGHT_STEP)))}
+        return {
+            "lowest": lowest,
+            "step": _HEIGHT_STEP,
+            "codes": _packed(np.nan_to_num(1 + np.round((values - lowest) / _HEIGHT_STEP))),
+        }

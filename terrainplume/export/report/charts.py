@@ -23,9 +23,16 @@ from terrainplume.planning.study import HeightSearch
 from terrainplume.scenario.values import COMPASS
 
 _STYLE: Any = {
-    "font.size": 9.5, "font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans", "Arial"], "svg.fonttype": "none",
-    "svg.hashsalt": "terrainplume", "text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False,
-    "axes.edgecolor": "#59636b", "legend.frameon": False,
+    "font.size": 9.5,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["Arial", "Liberation Sans", "DejaVu Sans"],
+    "svg.fonttype": "none",
+    "svg.hashsalt": "terrainplume",
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#59636b",
+    "legend.frameon": False,
 }
 _LINES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#111111")
 _DASHES = ("-", "--", "-.", ":")
@@ -49,22 +56,62 @@ def _wide(height: float, right: float) -> tuple[Figure, Any]:
 
 def section_chart(cut: Section) -> Figure:
     chart, axes = _wide(3.3, 0.88)
-    km, floor = cut.distance / 1000, np.nanmin(cut.ground) - 0.08 * (cut.top - np.nanmin(cut.ground))
+    km, floor = (
+        cut.distance / 1000,
+        np.nanmin(cut.ground) - 0.08 * (cut.top - np.nanmin(cut.ground)),
+    )
     if cut.values is not None and np.nanmax(cut.values) > 0:
-        legend = concentration_legend(3 * float(np.nanpercentile(np.nanmax(np.nan_to_num(cut.values), axis=0), 60)) or float(np.nanmax(cut.values)), "")
+        legend = concentration_legend(
+            3 * float(np.nanpercentile(np.nanmax(np.nan_to_num(cut.values), axis=0), 60))
+            or float(np.nanmax(cut.values)),
+            "",
+        )
         colours = ListedColormap(legend.colours)
         bands = axes.contourf(
-            km + 0 * np.nan_to_num(cut.elevation), np.nan_to_num(cut.elevation), np.ma.masked_invalid(cut.values), legend.breaks,
-            cmap=colours, norm=BoundaryNorm(legend.breaks, colours.N, extend="max"), extend="max",
+            km + 0 * np.nan_to_num(cut.elevation),
+            np.nan_to_num(cut.elevation),
+            np.ma.masked_invalid(cut.values),
+            legend.breaks,
+            cmap=colours,
+            norm=BoundaryNorm(legend.breaks, colours.N, extend="max"),
+            extend="max",
         )
-        bar = chart.colorbar(bands, chart.add_axes((0.895, 0.16, 0.015, 0.78)), label=printable(cut.unit))
+        bar = chart.colorbar(
+            bands, chart.add_axes((0.895, 0.16, 0.015, 0.78)), label=printable(cut.unit)
+        )
         bar.set_ticks(legend.breaks, labels=[figure(each) for each in legend.breaks])
-    axes.fill_between(km, floor, cut.ground, facecolor="#d5d1c8", edgecolor="#5c574d", linewidth=0.9, zorder=3)
-    axes.plot(km, cut.centre, "--", color="#1c2329", linewidth=0.9, label="plume's centre", zorder=4)
-    axes.plot([0, 0], cut.stack, color="#111111", linewidth=3, solid_capstyle="butt", label="source", zorder=5)
+    axes.fill_between(
+        km, floor, cut.ground, facecolor="#d5d1c8", edgecolor="#5c574d", linewidth=0.9, zorder=3
+    )
+    axes.plot(
+        km, cut.centre, "--", color="#1c2329", linewidth=0.9, label="plume's centre", zorder=4
+    )
+    axes.plot(
+        [0, 0],
+        cut.stack,
+        color="#111111",
+        linewidth=3,
+        solid_capstyle="butt",
+        label="source",
+        zorder=5,
+    )
     if cut.peak:
-        axes.plot(cut.peak[0] / 1000, cut.peak[1], "P", color="#111111", markeredgecolor="white", markersize=10, label="peak", zorder=6)
-    axes.set(xlim=(km[0], km[-1]), ylim=(floor, cut.top), xlabel="Distance from the source (km)", ylabel="Elevation (m)")
+        axes.plot(
+            cut.peak[0] / 1000,
+            cut.peak[1],
+            "P",
+            color="#111111",
+            markeredgecolor="white",
+            markersize=10,
+            label="peak",
+            zorder=6,
+        )
+    axes.set(
+        xlim=(km[0], km[-1]),
+        ylim=(floor, cut.top),
+        xlabel="Distance from the source (km)",
+        ylabel="Elevation (m)",
+    )
     axes.legend(loc="upper left", ncols=3)
     return chart
 
@@ -75,20 +122,34 @@ def rose_shares(hours: Hours) -> tuple[Array, float]:
     blowing, total = hours.status == Status.WIND, hours.frequency[known].sum()
     point = np.round(hours.wind_from[blowing] / 22.5) % len(COMPASS)
     bins = [np.arange(len(COMPASS) + 1) - 0.5, floats(SPEED_EDGES)]
-    shares = np.histogram2d(point, hours.air["wind_speed"][blowing], bins, weights=hours.frequency[blowing])[0]
+    shares = np.histogram2d(
+        point, hours.air["wind_speed"][blowing], bins, weights=hours.frequency[blowing]
+    )[0]
     return shares / total, float(hours.frequency[known & hours.calm].sum() / total)
 
 
 def rose_chart(hours: Hours) -> Figure:
     shares, calm = rose_shares(hours)
     chart = Figure(figsize=(4.6, 3.5))
-    axes: Any = chart.add_axes((0.05, 0.09, 0.63, 0.82), projection="polar", theta_offset=np.pi / 2, theta_direction=-1, axisbelow=True)
+    axes: Any = chart.add_axes(
+        (0.05, 0.09, 0.63, 0.82),
+        projection="polar",
+        theta_offset=np.pi / 2,
+        theta_direction=-1,
+        axisbelow=True,
+    )
     angles, reached = np.radians(np.arange(len(COMPASS)) * 22.5), np.cumsum(shares, axis=1) * 100
     outline = (angles[:, None] + np.radians([-10, -10, 0, 10, 10])).ravel()
     for band in reversed(range(len(_SPEED_COLOURS))):
         low, high = SPEED_EDGES[band : band + 2]
         radii = np.outer(reached[:, band], [0, 1, 1, 1, 0]).ravel()
-        axes.fill(outline, radii, color=_SPEED_COLOURS[band], linewidth=0, label=f"{low} – {high}" if high < np.inf else f"over {low}")
+        axes.fill(
+            outline,
+            radii,
+            color=_SPEED_COLOURS[band],
+            linewidth=0,
+            label=f"{low} – {high}" if high < np.inf else f"over {low}",
+        )
     axes.set_xticks(angles[::2], COMPASS[::2])
     axes.set_ylim(0, max(1.05 * reached.max(), 1))
     axes.locator_params(axis="y", nbins=4)
@@ -101,17 +162,28 @@ def rose_chart(hours: Hours) -> Figure:
 
 
 def stability_chart(hours: Hours) -> Figure:
-    counts = np.bincount(hours.air["stability"][hours.valid], hours.frequency[hours.valid], len(STABILITY_CLASSES))
+    counts = np.bincount(
+        hours.air["stability"][hours.valid], hours.frequency[hours.valid], len(STABILITY_CLASSES)
+    )
     chart = Figure(figsize=(4.6, 3.5))
     axes = chart.add_axes((0.14, 0.16, 0.82, 0.76))
-    axes.bar_label(axes.bar(list(STABILITY_CLASSES), 100 * counts / counts.sum(), color=_SPEED_COLOURS[2]), fmt="%.0f%%")
-    axes.set(xlabel="Stability class, from very unstable to stable", ylabel="Share of the valid hours (%)")
+    axes.bar_label(
+        axes.bar(list(STABILITY_CLASSES), 100 * counts / counts.sum(), color=_SPEED_COLOURS[2]),
+        fmt="%.0f%%",
+    )
+    axes.set(
+        xlabel="Stability class, from very unstable to stable",
+        ylabel="Share of the valid hours (%)",
+    )
     return chart
 
 
 def _add_lines(axes: Any, x: Array, lines: list[tuple[str, Array]]) -> None:
     highest = sorted(lines, key=lambda line: -line[1].max())[:_MOST_LINES]
-    handles = [axes.plot(x, values, _DASHES[index % 4], color=_LINES[index % 7])[0] for index, (_, values) in enumerate(highest)]
+    handles = [
+        axes.plot(x, values, _DASHES[index % 4], color=_LINES[index % 7])[0]
+        for index, (_, values) in enumerate(highest)
+    ]
     axes.legend(handles, [printable(name)[:70] for name, _ in highest], loc="upper right")
 
 
@@ -123,7 +195,11 @@ def height_chart(search: HeightSearch) -> Figure:
     labels = [f"{limit.label} ({limit.limit_set.name})" for limit in search.limits]
     _add_lines(axes, search.heights, list(zip(labels, 100 * search.shares.T, strict=True)))
     top = max(250 * search.target, 150 * search.shares.max(axis=1).min())
-    axes.set(xlabel="Stack height (m); shaded where it passes", ylabel="Share of the limit (%)", ylim=(0, top))
+    axes.set(
+        xlabel="Stack height (m); shaded where it passes",
+        ylabel="Share of the limit (%)",
+        ylim=(0, top),
+    )
     axes.margins(x=0)
     return chart
 

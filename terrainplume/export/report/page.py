@@ -16,18 +16,27 @@ from terrainplume.pollutants import file_safe
 
 
 def _charts(study: Study) -> dict[str, str]:
-    job, drawn = study.job, {}
+    job = study.job
+    drawn: dict[str, str] = {}
     if cut := section_of(study):
-        drawn |= {"section": charts.drawn(charts.section_chart, cut), "section_caption": cut.caption}
+        drawn |= {
+            "section": charts.drawn(charts.section_chart, cut),
+            "section_caption": cut.caption,
+        }
     if job.hours.kind != "condition":
-        drawn |= {"rose": charts.drawn(charts.rose_chart, job.hours), "stability": charts.drawn(charts.stability_chart, job.hours)}
+        drawn |= {
+            "rose": charts.drawn(charts.rose_chart, job.hours),
+            "stability": charts.drawn(charts.stability_chart, job.hours),
+        }
     if study.height_search:
         drawn["heights"] = charts.drawn(charts.height_chart, study.height_search)
     first = job.site.pollutants[0]
     if (series := study.series.get(f"{file_safe(first.name)}_series")) is not None:
         drawn["series"] = charts.drawn(charts.series_chart, series, f"{first.name} ({first.unit})")
     if study.paired is not None:
-        drawn["quantiles"] = charts.drawn(quantile_plot, study.paired["modelled"], study.paired["observed"], first.unit)
+        drawn["quantiles"] = charts.drawn(
+            quantile_plot, study.paired["modelled"], study.paired["observed"], first.unit
+        )
     return drawn
 
 
@@ -35,7 +44,9 @@ def report_html(study: Study, summary: dict[str, Any]) -> str:
     scenario, search, siting = study.job.scenario, study.height_search, study.siting
     tone = study.verdict.name.lower() if study.verdict else ""
     if search or (siting and siting.area_passing is not None):
-        tone = "met" if (search and search.passing) or (siting and siting.area_passing) else "exceeded"
+        tone = (
+            "met" if (search and search.passing) or (siting and siting.area_passing) else "exceeded"
+        )
     return render(
         "report.html",
         title=wording.title(study),

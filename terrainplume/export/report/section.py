@@ -34,7 +34,9 @@ class Section:
     unit: str
 
 
-def _ground_along(study: Study, x: Array, y: Array, distance: Array, base: float, peak: tuple[float, float]) -> Array:
+def _ground_along(
+    study: Study, x: Array, y: Array, distance: Array, base: float, peak: tuple[float, float]
+) -> Array:
     """With no DEM, a straight slope stands for the way to a receptor."""
     site = study.job.site
     if site.dem or (study.ground and not base):
@@ -56,15 +58,33 @@ def section_of(study: Study) -> Section | None:
         bearing = np.radians(job.hours.wind_from[0] + 180) + emitter.north
     length = max(1.6 * reach, 2000.0 if study.ground or not reach else 0.0)
     distance = np.linspace(-0.06 * length, length, _STATIONS)
-    x, y = job.site.frame.from_ground(root["east"] + distance * np.sin(bearing), root["north"] + distance * np.cos(bearing))
+    x, y = job.site.frame.from_ground(
+        root["east"] + distance * np.sin(bearing), root["north"] + distance * np.cos(bearing)
+    )
     base = float(root["base"])
     ground = _ground_along(study, x, y, distance, base, (reach, spot.elevation))
     parts = parts_at(job, source, hour, np.maximum(distance, 1.0))
     if np.isnan(ground).all():
         return None
     weights = [np.ravel(part.weight) + 0 * distance + 1e-9 for part in parts]
-    heights = np.average([np.minimum(part.height, part.lid if len(parts) > 1 else np.inf).ravel() + 0 * distance for part in parts], 0, weights) if parts else np.nan * distance
-    centre = np.where(distance > 0, ground + height_above_ground(job.model.treatment, heights, ground - base), np.nan)
+    heights = (
+        np.average(
+            [
+                np.minimum(part.height, part.lid if len(parts) > 1 else np.inf).ravel()
+                + 0 * distance
+                for part in parts
+            ],
+            0,
+            weights,
+        )
+        if parts
+        else np.nan * distance
+    )
+    centre = np.where(
+        distance > 0,
+        ground + height_above_ground(job.model.treatment, heights, ground - base),
+        np.nan,
+    )
     stack = base, base + emitter.release["height"]
     highest = np.nanmax(np.concatenate([ground, centre, stack]))
     top = highest + max(0.45 * (highest - np.nanmin(ground)), 30.0)
@@ -72,13 +92,36 @@ def section_of(study: Study) -> Section | None:
     values, pollutant = None, study.wanted[name].pollutant if name in study.wanted else 0
     if study.wanted:
         line = job.points(x, y, ground, 0 * ground, np.nan * ground)
-        points = replace(type(line)(*(column + 0 * above for column in line.columns())), height=above)
+        points = replace(
+            type(line)(*(column + 0 * above for column in line.columns())), height=above
+        )
         model = replace(job.model, hours=job.hours.without(np.arange(len(job.hours)) != hour))
-        values = runner_for(model, line).statistics(grid_cells(points), [Wanted(pollutant, parse_statistic("mean"))])[0]
+        values = runner_for(model, line).statistics(
+            grid_cells(points), [Wanted(pollutant, parse_statistic("mean"))]
+        )[0]
     way = "along the wind" if along_wind else "through the peak"
-    moment = f" in its worst hour, {job.hours.times[hour]:%Y-%m-%d %H:%M}" if job.hours.kind == "series" else ""
-    caption = f"From {emitter.id} {way}{moment}: {wording.weather(job, hour)}. Heights are exaggerated."
-    caption += "" if job.site.dem or study.ground else " With no DEM, the ground between is only sketched."
+    moment = (
+        f" in its worst hour, {job.hours.times[hour]:%Y-%m-%d %H:%M}"
+        if job.hours.kind == "series"
+        else ""
+    )
+    caption = (
+        f"From {emitter.id} {way}{moment}: {wording.weather(job, hour)}. Heights are exaggerated."
+    )
+    caption += (
+        "" if job.site.dem or study.ground else " With no DEM, the ground between is only sketched."
+    )
     peak = (reach, spot.elevation) if spot.value else None
     chosen = job.site.pollutants[pollutant]
-    return Section(caption, distance, ground, stack, centre, top, peak, ground + above, values, f"{chosen.name} ({chosen.unit})")
+    return Section(
+        caption,
+        distance,
+        ground,
+        stack,
+        centre,
+        top,
+        peak,
+        ground + above,
+        values,
+        f"{chosen.name} ({chosen.unit})",
+    )

@@ -71,15 +71,24 @@ def _head() -> str:
         (folder / "leaflet.css").read_text("utf-8"),
     )
     script = (folder / "leaflet.js").read_text("utf-8").split("//# sourceMappingURL")[0]
-    own_style, own_script = ((TEMPLATES / name).read_text("utf-8") for name in ("map.css", "map.js"))
-    return f"<style>{style}\n{own_style}</style>\n<script>{script}</script>\n<script>{own_script}</script>"
+    own_style, own_script = (
+        (TEMPLATES / name).read_text("utf-8") for name in ("map.css", "map.js")
+    )
+    scripts = f"<script>{script}</script>\n<script>{own_script}</script>"
+    return f"<style>{style}\n{own_style}</style>\n{scripts}"
 
 
 def _views(study: Study) -> list[View]:
     """The first is the one shown at the start."""
     findings = sorted(study.findings, key=lambda each: each is not study.leading)
     views = [
-        View(f"Share of limit: {each.limit.label} ({each.limit.limit_set.name})", each.layer, limit_legend(each.limit), each.worst, each.limit)
+        View(
+            f"Share of limit: {each.limit.label} ({each.limit.limit_set.name})",
+            each.layer,
+            limit_legend(each.limit),
+            each.worst,
+            each.limit,
+        )
         for each in findings
         if each.layer
     ]
@@ -92,11 +101,18 @@ def _views(study: Study) -> list[View]:
 def _outlines(study: Study, shape: Any) -> list[Any]:
     parts = shapely.get_parts(shape)
     lines = shapely.get_rings(parts) if shapely.get_dimensions(shape) == 2 else parts
-    return [leaflet_positions(study.job.site.frame, *shapely.get_coordinates(line).T).tolist() for line in lines]
+    return [
+        leaflet_positions(study.job.site.frame, *shapely.get_coordinates(line).T).tolist()
+        for line in lines
+    ]
 
 
 def _marker(study: Study, spot: Spot, name: str, lines: list[str]) -> dict[str, Any]:
-    return {"at": leaflet_positions(study.job.site.frame, spot.x, spot.y).tolist(), "name": name, "lines": lines}
+    return {
+        "at": leaflet_positions(study.job.site.frame, spot.x, spot.y).tolist(),
+        "name": name,
+        "lines": lines,
+    }
 
 
 def _features(study: Study, views: list[View]) -> dict[str, Any]:
@@ -117,10 +133,19 @@ def _features(study: Study, views: list[View]) -> dict[str, Any]:
     unit = study.quantities[study.main_layer].unit
     return {
         "sources": sources,
-        "receptors": [{"at": place, "name": at.ids[index], "lines": [f"Ground {at.elevation[index]:,.0f} m"]} for index, place in zip(shown, positions, strict=True)],
-        "atReceptors": {name: [None if np.isnan(value) else float(f"{value:.5g}") for value in values[shown]] for name, values in study.at_receptors.items()},
+        "receptors": [
+            {"at": place, "name": at.ids[index], "lines": [f"Ground {at.elevation[index]:,.0f} m"]}
+            for index, place in zip(shown, positions, strict=True)
+        ],
+        "atReceptors": {
+            name: [None if np.isnan(value) else float(f"{value:.5g}") for value in values[shown]]
+            for name, values in study.at_receptors.items()
+        },
         "boundary": _outlines(study, site.boundary) if site.boundary else [],
-        "sites": [_marker(study, spot, f"Site {rank}", [f"{figure(spot.value)} {unit}"]) for rank, spot in enumerate(best, 1)],
+        "sites": [
+            _marker(study, spot, f"Site {rank}", [f"{figure(spot.value)} {unit}"])
+            for rank, spot in enumerate(best, 1)
+        ],
     }
 
 
@@ -136,8 +161,11 @@ def _view_data(study: Study, view: View) -> dict[str, Any]:
         "unit": unit,
         "note": note,
         "legend": vars(view.legend),
-        "limit": limit and {"factor": limit.factor, "background": limit.background, "value": limit.value},
-        "peak": _marker(study, peak, "Peak", [value, wording.where(study.job, peak)]) if peak and peak.value else None,
+        "limit": limit
+        and {"factor": limit.factor, "background": limit.background, "value": limit.value},
+        "peak": _marker(study, peak, "Peak", [value, wording.where(study.job, peak)])
+        if peak and peak.value
+        else None,
         "time": study.snapshots.get(view.layer),
     }
 
@@ -145,41 +173,74 @@ def _view_data(study: Study, view: View) -> dict[str, Any]:
 def _as_script(data: Any) -> str:
     """JSON in a string literal, with nothing left in it that HTML or a template could act on."""
     literal = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
-    return "JSON.parse(" + re.sub(r"[<>&{}`$]", lambda found: f"\\u{ord(found[0]):04x}", literal) + ")"
+    return (
+        "JSON.parse(" + re.sub(r"[<>&{}`$]", lambda found: f"\\u{ord(found[0]):04x}", literal) + ")"
+    )
 
 
 def build_map(study: Study) -> folium.Map:
     site, views, ground = study.job.site, _views(study), study.ground
     on_globe = is_on_globe(site.frame)
     web = folium.Map(
-        tiles=None, crs="EPSG3857" if on_globe else "Simple", zoomSnap=0.1, minZoom=1 if on_globe else -16, maxZoom=19 if on_globe else 6,
-        scrollWheelZoom=False, font_size="13px",
+        tiles=None,
+        crs="EPSG3857" if on_globe else "Simple",
+        zoomSnap=0.1,
+        minZoom=1 if on_globe else -16,
+        maxZoom=19 if on_globe else 6,
+        scrollWheelZoom=False,
+        font_size="13px",
     )
     web.default_js, web.default_css = [], []
-    data = _features(study, views) | {"views": [_view_data(study, view) for view in views], "opacity": _OPACITY, "onGlobe": on_globe}
+    data = _features(study, views) | {
+        "views": [_view_data(study, view) for view in views],
+        "opacity": _OPACITY,
+        "onGlobe": on_globe,
+    }
     data["online"] = _ONLINE if on_globe and study.job.scenario.online_maps else {}
     points = shapely.get_coordinates([each.geometry for each in site.sources])
     x, y = np.vstack([points, np.column_stack([site.receptors.x, site.receptors.y])]).T
-    data["bounds"] = leaflet_positions(site.frame, floats([x.min(), x.max()]), floats([y.min(), y.max()])).tolist()
+    data["bounds"] = leaflet_positions(
+        site.frame, floats([x.min(), x.max()]), floats([y.min(), y.max()])
+    ).tolist()
     overlays, shade = [], "null"
     if ground:
         canvas = Canvas(ground.grid, len({view.layer for view in views}))
         values = {view.layer: canvas.values_of(study.layers[view.layer]) for view in views}
         if site.dem:
-            hillshade = ImageOverlay(canvas.hillshade(ground), canvas.bounds, pixelated=False, alt="Hillshade", className="hillshade", zIndex=1)
+            hillshade = ImageOverlay(
+                canvas.hillshade(ground),
+                canvas.bounds,
+                pixelated=False,
+                alt="Hillshade",
+                className="hillshade",
+                zIndex=1,
+            )
             shade = hillshade.add_to(web).get_name()
         for view in views:
             picture = canvas.picture(values[view.layer], view.legend)
-            overlay = ImageOverlay(picture, canvas.bounds, pixelated=False, show=view is views[0], opacity=_OPACITY, alt="Result", className="result", zIndex=2)
+            overlay = ImageOverlay(
+                picture,
+                canvas.bounds,
+                pixelated=False,
+                show=view is views[0],
+                opacity=_OPACITY,
+                alt="Result",
+                className="result",
+                zIndex=2,
+            )
             overlays.append(overlay.add_to(web).get_name())
         data |= {
             "bounds": canvas.bounds,
             "size": [canvas.width, canvas.height],
             "readouts": {name: canvas.readout(each) for name, each in values.items()},
             "ground": canvas.height_readout(ground),
-            "overview": f"Overview: the highest of each {canvas.factor} × {canvas.factor} cells" if canvas.factor > 1 else "",
+            "overview": f"Overview: the highest of each {canvas.factor} × {canvas.factor} cells"
+            if canvas.factor > 1
+            else "",
         }
-    script = f"terrainplumeMap({web.get_name()}, {shade}, [{', '.join(overlays)}], {_as_script(data)});"
+    script = (
+        f"terrainplumeMap({web.get_name()}, {shade}, [{', '.join(overlays)}], {_as_script(data)});"
+    )
     web.add_child(_Controls(_head(), script))
     return web
 
@@ -188,5 +249,9 @@ def map_parts(web: folium.Map) -> dict[str, str]:
     """The pieces with which to set the map in a page of our own."""
     root = web.get_root()
     assert isinstance(root, Figure)
-    web.render()
-    return {"head": root.header._children["terrainplume"].render(), "body": root.html.render(), "script": root.script.render()}
+    web.render()  # type: ignore[no-untyped-call]
+    return {
+        "head": root.header._children["terrainplume"].render(),
+        "body": root.html.render(),
+        "script": root.script.render(),
+    }

@@ -41,7 +41,7 @@ function terrainplumeMap(map, hillshade, overlays, data) {
   }
 
   function labelled(marker, name, among, direction = "right") {
-    const options = {permanent: true, direction, className: "map-label", offset: [direction === "right" ? 3 : -5, 0]};
+    const options = {permanent: true, direction, className: "map-label", offset: {right: [3, 0], left: [-5, 0], bottom: [0, 2]}[direction]};
     return among.length <= MOST_LABELS ? marker.bindTooltip(element("span", null, name), options) : marker;
   }
 
@@ -55,13 +55,13 @@ function terrainplumeMap(map, hillshade, overlays, data) {
   map.attributionControl.setPrefix("Leaflet");
   L.control.scale({imperial: false}).addTo(map);
 
-  const sources = L.layerGroup(data.sources.map(source => {
+  const sources = L.layerGroup(data.sources.map((source, index) => {
     const content = card(source.name, source.lines);
     const shape = '<path d="M0-9 9 7H-9Z" fill="#111" stroke="#fff" stroke-width="1.6"/>';
     const drawn = source.isPoint
       ? symbol(source.outlines[0][0], source.name, shape, content, 18).setZIndexOffset(500)
       : L.polyline(source.outlines, {color: "#111", weight: 3}).bindPopup(content);
-    return labelled(drawn, source.name, data.sources, "left");
+    return labelled(drawn, source.name, data.sources, index % 2 ? "bottom" : "left");
   })).addTo(map);
   const atReceptor = index => data.atReceptors[data.views[current].layer]?.[index];
   const receptors = data.receptors.map((receptor, index) => {

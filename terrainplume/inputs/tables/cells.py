@@ -46,7 +46,11 @@ def _split(text: str, separator: str, label: str, strict: bool) -> Iterator[tupl
     start = 1
     try:
         for row in reader:
-            if strict and reader.line_num > start and any(c.count("\n") > 1 and c.count(separator) > 3 for c in row):
+            if (
+                strict
+                and reader.line_num > start
+                and any(c.count("\n") > 1 and c.count(separator) > 3 for c in row)
+            ):
                 raise csv.Error("a quotation mark is not closed")
             yield start, row
             start = reader.line_num + 1
@@ -142,7 +146,7 @@ def open_sheet(origin: Any, kind: str, score: Score, notes: Notes, encoding: str
     if not isinstance(origin, Path):
         records: list[Mapping[str, Any]] = origin
         keys = list(dict.fromkeys(key for record in records for key in record))
-        rows = [keys, *([record.get(key) for key in keys] for record in records)]
+        rows: list[Row] = [keys, *([record.get(key) for key in keys] for record in records)]
         return Sheet(list(enumerate(rows)), "scenario tables", "entry")
     form = binary_form(origin)
     if form is None:

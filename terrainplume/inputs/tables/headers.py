@@ -70,7 +70,7 @@ class Layout:
         for name, unit, bracketed in _readings(text):
             if plain(name) in self._spellings:
                 field, implied, order = self._spellings[plain(name)]
-                if unit is None or bracketed or field.quantity and _fits(unit, field.quantity):
+                if unit is None or bracketed or (field.quantity and _fits(unit, field.quantity)):
                     return Header(text, field.name, field.quantity, unit or implied, order)
         return _emission_header(text) if self.emissions else None
 

@@ -169,7 +169,11 @@ class Table:
     def _decimal_mark(self, column_marks: set[str]) -> str | None:
         """Which mark settles a number like 1,234: by the column, else by the whole table."""
         marks = column_marks or ({self.reading.decimal} if self.reading.decimal else set())
-        if not marks and self.sheet.separator in (",", " ", None) and "comma" not in self._table_marks:
+        if (
+            not marks
+            and self.sheet.separator in (",", " ", None)
+            and "comma" not in self._table_marks
+        ):
             # Between commas a bare point is decimal, but a quoted 1,234 may be either.
             measured = chain(*(self.cells[n] for n, h in self.headers.items() if h.quantity))
             if not any("," in cell for cell in measured if isinstance(cell, str)):
@@ -217,17 +221,29 @@ def _recognise_columns(
 
 def _has_data(row: Row) -> bool:
     return any(
-        readings(cell) or re.match(r"\s*\d+[-/.:]\d", cell) if isinstance(cell, str) else cell is not None
+        readings(cell) or re.match(r"\s*\d+[-/.:]\d", cell)
+        if isinstance(cell, str)
+        else cell is not None
         for cell in row
     )
 
 
 def _units_in(row: Row, columns: dict[str, tuple[int, Header]]) -> dict[str, str]:
     """The units in a row that lies under the header and holds nothing else."""
-    texts = {name: cell_text(row[at]).strip("()[] ") for name, (at, _) in columns.items() if at < len(row)}
-    units = {name: text for name, text in texts.items() if text.strip("-–") and columns[name][1].quantity}
+    texts = {
+        name: cell_text(row[at]).strip("()[] ")
+        for name, (at, _) in columns.items()
+        if at < len(row)
+    }
+    units = {
+        name: text for name, text in texts.items() if text.strip("-–") and columns[name][1].quantity
+    }
     known = any(find_unit(text, kind) for text in units.values() for kind in UNIT_EXAMPLES)
-    return units if known and not _has_data([c for c in row if cell_text(c) not in ("0-1", "0-8", "0-10")]) else {}
+    return (
+        units
+        if known and not _has_data([c for c in row if cell_text(c) not in ("0-1", "0-8", "0-10")])
+        else {}
+    )
 
 
 def _is_remark(row: Row) -> bool:
@@ -235,14 +251,19 @@ def _is_remark(row: Row) -> bool:
     return bool(re.match(r"[#*(©]|.*:", text) or len(text.split()) > 2) and not _has_data(row[1:])
 
 
-def _records(rows: Iterator[tuple[int, Row]], header: Row, label: str, notes: Notes) -> Iterator[tuple[int, Row]]:
+def _records(
+    rows: Iterator[tuple[int, Row]], header: Row, label: str, notes: Notes
+) -> Iterator[tuple[int, Row]]:
     """The rows that hold data: not empty ones, comments, repeated headers or a footnote."""
     title = [plain(cell_text(cell)) for cell in header[:3]]
     held: list[tuple[int, Row]] = []
     for number, row in rows:
         first = cell_text(row[0]) if row else ""
         if not first[:1].isdigit() or len(row) < 2 or not readings(row[1]):
-            if not any(map(cell_text, row)) or [plain(cell_text(cell)) for cell in row[:3]] == title:
+            if (
+                not any(map(cell_text, row))
+                or [plain(cell_text(cell)) for cell in row[:3]] == title
+            ):
                 continue
             if not re.match(r"\d+[-/.]", first) and _is_remark(row):
                 held += [] if first.startswith("#") else [(number, row)]
@@ -264,7 +285,9 @@ def table_from(
     if not head:
         raise InputError(f"{label}: the table is empty. Check that it was saved.")
     score = header_score(layout)
-    top = max(range(len(head)), key=lambda at: (score(head[at][1]), any(map(cell_text, head[at][1]))))
+    top = max(
+        range(len(head)), key=lambda at: (score(head[at][1]), any(map(cell_text, head[at][1])))
+    )
     header = head[top][1]
     columns, ignored = _recognise_columns(label, header, layout, keep_others)
     headers = {name: each for name, (_, each) in columns.items()}
@@ -278,7 +301,12 @@ def table_from(
     numbers: list[int] = []
     body = _records(chain(below, rows), header, label, reading.notes) if typed else rows
     for number, row in body:
-        if sheet.separator and len(columns) > 1 and not layout.ragged and any(map(cell_text, row[width:])):
+        if (
+            sheet.separator
+            and len(columns) > 1
+            and not layout.ragged
+            and any(map(cell_text, row[width:]))
+        ):
             raise InputError(
                 f"{label}, row {number}: has more values than the header has names. If a name or "
                 "a number holds the separator (as 1,5 does), put it in quotes."
@@ -297,7 +325,9 @@ def table_from(
 def label_of(origin: Any, kind: str) -> str:
     if isinstance(origin, Path):
         return str(origin)
-    return f"the {kind} data frame" if isinstance(origin, pd.DataFrame) else f"the scenario's {kind}"
+    return (
+        f"the {kind} data frame" if isinstance(origin, pd.DataFrame) else f"the scenario's {kind}"
+    )
 
 
 def read_table(origin: Any, layout: Layout, reading: Reading, keep_others: bool = False) -> Table:

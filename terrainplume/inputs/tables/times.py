@@ -83,7 +83,9 @@ def _split(text: str) -> tuple[str, float, float]:
     elif re.fullmatch(r"\d{4}-\d\d-\d\d[t ]\d\d?", text):
         text += ":00"
     clock = _CLOCK.search(text)
-    if not clock or not _day_number(text[: clock.start()], _ORDERS[0]) and _day_number(text, _ORDERS[0]):
+    if not clock or (
+        not _day_number(text[: clock.start()], _ORDERS[0]) and _day_number(text, _ORDERS[0])
+    ):
         return text, 0.0, np.nan
     hour, minute, second = (int(clock[group] or 0) for group in (1, 2, 3))
     if clock[4]:
@@ -111,7 +113,8 @@ def _stamp_texts(table: Table) -> tuple[str, list[str]]:
     clock = next((name for name in ("time", "hour") if name in table), None)
     for name in ("time", "date"):
         whole = name in table and any(
-            not isinstance(cell, time | timedelta) and len(cell_text(cell)) > 11
+            not isinstance(cell, time | timedelta)
+            and len(cell_text(cell)) > 11
             and not cell_text(cell).endswith(" 00:00:00")
             for cell in table.cells[name][:50]
         )
@@ -121,9 +124,13 @@ def _stamp_texts(table: Table) -> tuple[str, list[str]]:
         name, days = "date", [text.removesuffix(" 00:00:00") for text in table.texts("date")]
     elif all(part in table for part in ("year", "month", "day")):
         parts = zip(*map(table.texts, ("year", "month", "day")), strict=True)
-        name, days = "day", [
-            f"{full_year(int(y)) if y.isdecimal() and len(y) < 5 else y}-{m}-{d}" for y, m, d in parts
-        ]
+        name, days = (
+            "day",
+            [
+                f"{full_year(int(y)) if y.isdecimal() and len(y) < 5 else y}-{m}-{d}"
+                for y, m, d in parts
+            ],
+        )
     elif "time" in table:
         return "time", table.texts("time")
     else:
@@ -132,7 +139,9 @@ def _stamp_texts(table: Table) -> tuple[str, list[str]]:
         return name, days
     clocks = list(map(_clock_text, table.cells[clock]))
     if clock == "hour" and "minute" in table:
-        clocks = [f"{h}:{m:0>2}" for h, m in zip(table.texts("hour"), table.texts("minute"), strict=True)]
+        clocks = [
+            f"{h}:{m:0>2}" for h, m in zip(table.texts("hour"), table.texts("minute"), strict=True)
+        ]
     return name, [f"{day} {hour}" for day, hour in zip(days, clocks, strict=True)]
 
 
@@ -146,7 +155,12 @@ def _settle_order(table: Table, name: str, dates: list[str], known_order: str | 
     unread = {order: int(np.isnan(values).sum()) for order, values in days.items()}
     if unread["day-first"] != unread["month-first"]:
         return days[min(_ORDERS, key=unread.__getitem__)]
-    if table.reading.date_order or stated or unread["day-first"] or np.array_equal(*days.values()):
+    if (
+        table.reading.date_order
+        or stated
+        or unread["day-first"]
+        or np.array_equal(days["day-first"], days["month-first"])
+    ):
         return days[table.reading.date_order or stated or "day-first"]
     unbroken = [o for o in _ORDERS if set(np.diff(np.unique(days[o]))) == {1}]
     dotted = all(re.fullmatch(r"\d+\.\d+\.\d+", text) for text in dates[:50])
@@ -181,7 +195,9 @@ def read_stamps(table: Table, known_order: str | None = None) -> Stamps:
             f"{table.label}: has one row a day, with no time of day. Hourly values are needed."
         )
     if re.search(r"utc|gmt", table.headers[name].text, re.IGNORECASE):
-        shift = re.search(r"(?:utc|gmt)\s*([-+]\d\d?)(?::(\d\d))?", table.headers[name].text.lower())
+        shift = re.search(
+            r"(?:utc|gmt)\s*([-+]\d\d?)(?::(\d\d))?", table.headers[name].text.lower()
+        )
         hours = int(shift[1]) + np.copysign(int(shift[2] or 0) / 60, int(shift[1])) if shift else 0
         offsets = np.where(np.isnan(offsets), hours, offsets)
     if np.isnan(offsets).any() and not np.isnan(offsets).all():

@@ -32,7 +32,9 @@ def recognise(head: str) -> bool:
 def read(text: str, label: str) -> r.Reports:
     found = _SECTIONS.search(text[:50_000])
     names = [plain(line) for line in found[1].split("\n") if plain(line)] if found else []
-    at = {key: i for key, known in _NAMES.items() for i, n in enumerate(names) if n in known.split()}
+    at = {
+        key: i for key, known in _NAMES.items() for i, n in enumerate(names) if n in known.split()
+    }
     if not found or not {"year", "day", "hour", "wind_speed", "wind_from"} <= at.keys():
         raise InputError(
             f"{label}: an ADMS file needs VARIABLES: with YEAR, TDAY, THOUR, U and PHI, and then "

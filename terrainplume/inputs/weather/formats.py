@@ -59,7 +59,9 @@ def read_weather_file(origin: Any, reading: Reading) -> Reports | rose.Rose:
         sheet = delimited_sheet(text, label, header_score(station.layout) if station else score)
     else:
         sheet = open_sheet(origin, "weather", score, reading.notes, reading.encoding)
-        station = station_for([cell_text(cell) for _, row in islice(sheet.rows, 20) for cell in row])
+        station = station_for(
+            [cell_text(cell) for _, row in islice(sheet.rows, 20) for cell in row]
+        )
     if station:
         reports: Reports = station.read(table_from(sheet, label, station.layout, reading))
         return reports

@@ -29,15 +29,19 @@ def _plausible(reports: Reports, name: str, notes: Notes) -> pd.DataFrame:
 
 def _is_typical(reports: Reports, times: pd.DatetimeIndex) -> bool:
     leap_day = (times.month == 2) & (times.day == 29)
-    short_leap_year = len(times) == 8760 and times.is_leap_year.all() and not leap_day.any()
+    short_leap_year = bool(len(times) == 8760 and times.is_leap_year.all() and not leap_day.any())
     one_an_hour = reports.marks != "report"
-    return one_an_hour and (is_typical_year(times) or (short_leap_year and reports.form in ("EPW", "TMY3")))
+    return one_an_hour and (
+        is_typical_year(times) or (short_leap_year and reports.form in ("EPW", "TMY3"))
+    )
 
 
 def _warn_of_clock_change(times: pd.DatetimeIndex, name: str, notes: Notes) -> None:
     ordered = times.sort_values()
     skipped = ordered[:-1][np.diff(ordered) == 2 * HOUR] + HOUR
-    springs = skipped[(skipped.day_of_week == 6) & skipped.hour.isin([1, 2]) & skipped.month.isin([3, 4, 9, 10])]
+    springs = skipped[
+        (skipped.day_of_week == 6) & skipped.hour.isin([1, 2]) & skipped.month.isin([3, 4, 9, 10])
+    ]
     if len(springs) and len(skipped) < 5:
         notes.warn(
             f"{name}: {springs[0]:%Y-%m-%d %H:%M} is absent, as it is when clocks go forward. If "
@@ -52,7 +56,9 @@ def local_rows(reports: Reports, label: str, clock: Clock) -> tuple[pd.DataFrame
     unsaid = np.isnan(stamps.offsets).all() and clock.zone is None
     if unsaid and reports.usual_zone == "utc":
         stamps = replace(stamps, offsets=np.zeros(len(frame)))
-        notes.assume(f"{name}: times are UTC, as is usual in {reports.form}. If not, give --timezone.")
+        notes.assume(
+            f"{name}: times are UTC, as is usual in {reports.form}. If not, give --timezone."
+        )
     elif unsaid and reports.usual_zone == "clock":
         _warn_of_clock_change(stamps.times, name, notes)
     if clock.offset is None:
@@ -62,7 +68,9 @@ def local_rows(reports: Reports, label: str, clock: Clock) -> tuple[pd.DataFrame
     typical = _is_typical(reports, times)
     if typical:
         times = in_typical_year(times)
-        notes.assume(f"{name} is a typical year: its months count as one year, dated {times.min().year}.")
+        notes.assume(
+            f"{name} is a typical year: its months count as one year, dated {times.min().year}."
+        )
     frame = frame.set_index(times.rename("time"))[times.notna()].sort_index(kind="stable")
     repeated = frame.drop(columns="row").reset_index().duplicated().to_numpy()
     if repeated.any() and reports.marks != "report":

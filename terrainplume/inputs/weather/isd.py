@@ -10,7 +10,9 @@ from terrainplume.inputs.weather import reports as r
 from terrainplume.inputs.weather.sky import coded_cover
 
 _RECORD = re.compile(r"\s*\d{4}\w{6}\d{17}\w[-+]\d{5}[-+]\d{6}")
-_LITE_ROW = re.compile(r"\s*\d{4}(?:[ \t]+\d\d?){3}(?:[ \t]*-\d+|[ \t]+\d+){8}[ \t]*$", re.MULTILINE)
+_LITE_ROW = re.compile(
+    r"\s*\d{4}(?:[ \t]+\d\d?){3}(?:[ \t]*-\d+|[ \t]+\d+){8}[ \t]*$", re.MULTILINE
+)
 _FIELDS = ((15, 19), (19, 21), (21, 23), (23, 25), (25, 27), (60, 63), (65, 69), (70, 75), (87, 92))
 _LAYER = re.compile(r"G[AF][1-6](\d\d)|GD[1-6](\d)")
 _SUMMATION_COVER = (0.0, 2 / 8, 4 / 8, 7 / 8, 1.0, 1.0, 1.0)
@@ -37,7 +39,9 @@ def _cloud(line: str) -> float:
 def read(text: str, label: str) -> r.Reports:
     lines = [each for each in r.numbered_lines(text) if each[1][41:44] not in ("SOD", "SOM")]
     cells = ((n, [line[a:b] for a, b in _FIELDS] if len(line) >= 93 else []) for n, line in lines)
-    rows, (*date, hour, minute, direction, speed, ceiling, tenths) = r.number_rows(label, "ISD", cells, 9)
+    rows, (*date, hour, minute, direction, speed, ceiling, tenths) = r.number_rows(
+        label, "ISD", cells, 9
+    )
 
     def flagged(column: int, codes: str) -> np.ndarray:
         return np.array([line[column] in codes for _, line in lines])
@@ -72,4 +76,6 @@ def read_lite(text: str, label: str) -> r.Reports:
         "temperature": tenths / 10 + ZERO_CELSIUS,
         "cloud_cover": np.array([coded_cover(code) for code in sky]),
     }
-    return r.Reports("ISD-Lite", r.stamps_from(label, rows, date, hour, 0.0), rows, values, "report")
+    return r.Reports(
+        "ISD-Lite", r.stamps_from(label, rows, date, hour, 0.0), rows, values, "report"
+    )

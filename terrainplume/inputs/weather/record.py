@@ -67,10 +67,14 @@ def _refuse_overlap(labels: list[str], frames: list[pd.DataFrame]) -> None:
 def _read_profiles(paths: list[Path], weather: Weather, reading: Reading) -> pd.DataFrame:
     frames = []
     for path in paths:
-        stamps, levels = aermet.read_profile(read_text(path, reading.notes, reading.encoding), str(path))
+        stamps, levels = aermet.read_profile(
+            read_text(path, reading.notes, reading.encoding), str(path)
+        )
         times = weather.local_hours(weather.clock.to_local(stamps, str(path), False) - HOUR)
         if not times.isin(weather.hours.index).any():
-            raise InputError(f"{path}: shares no hour with {weather.label}. Give the matching file.")
+            raise InputError(
+                f"{path}: shares no hour with {weather.label}. Give the matching file."
+            )
         frames.append(levels.set_index(times.rename("time")))
     return pd.concat(frames).dropna(subset="height")
 
@@ -81,19 +85,25 @@ def read_weather(scenario: Scenario, reading: Reading, site_longitude: float | N
     files = [read_weather_file(origin, reading) for origin in scenario.weather]
     reports = [each for each in files if isinstance(each, Reports)]
     position = scenario.location or next((each.position for each in reports if each.position), None)
-    clock = Clock(reading.notes, zone, position[1] if position else site_longitude, scenario.utc_offset)
+    clock = Clock(
+        reading.notes, zone, position[1] if position else site_longitude, scenario.utc_offset
+    )
     label = labels[0] if len(labels) == 1 else f"{labels[0]} and the other weather files"
     for each in files:
         if isinstance(each, Rose):
             if len(files) > 1:
                 raise InputError(f"{label}: a wind rose cannot be joined to others. Give it alone.")
             return _within_size(undated(label, each.cases, clock, each.form))
-    frames, typical = zip(*(local_rows(*pair, clock) for pair in zip(reports, labels, strict=True)), strict=True)
+    frames, typical = zip(
+        *(local_rows(*pair, clock) for pair in zip(reports, labels, strict=True)), strict=True
+    )
     _refuse_overlap(labels, list(frames))
     rows = pd.concat(frames).sort_index(kind="stable")
     rows = rows[~rows.reset_index().duplicated().to_numpy()]
     forms = list(dict.fromkeys(each.form for each in reports))
-    weather = Weather(label, one_row_an_hour(rows, reading.notes), clock, forms, position, all(typical))
+    weather = Weather(
+        label, one_row_an_hour(rows, reading.notes), clock, forms, position, all(typical)
+    )
     if scenario.weather_profile:
         weather.profile = _read_profiles(scenario.weather_profile, weather, reading)
     return _within_size(weather)

@@ -60,7 +60,9 @@ class Reports:
 
 def numbered_lines(text: str, skip: int = 0) -> Iterator[tuple[int, str]]:
     """The lines that are not empty, after the first `skip` of them."""
-    lines = ((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"'))
+    lines = (
+        (number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')
+    )
     return (entry for index, entry in enumerate(lines) if index >= skip)
 
 
@@ -97,7 +99,9 @@ def stamps_from(
         days = pd.DatetimeIndex(pd.to_datetime(parts, errors="coerce"))
     bad = days.isna() | ~((hour >= 0) & (hour <= 24)) | (month > 12) | (day > 31)
     if bad.any():
-        raise InputError(f"{label}, line {rows[np.argmax(bad)]}: has no valid date and hour. Mend it.")
+        raise InputError(
+            f"{label}, line {rows[int(np.argmax(bad))]}: has no valid date and hour. Mend it."
+        )
     times = days + pd.to_timedelta(np.round(hour * 60), unit="min")
     return Stamps(times.as_unit("s"), np.full(len(times), offset))
 

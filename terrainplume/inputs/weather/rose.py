@@ -52,9 +52,14 @@ def read_star(text: str, label: str, notes: Notes) -> Rose:
                 raise ValueError("a row needs a direction, a class and six frequencies")
             bearing, letter = direction(found[1] or found[4]), stability_class(found[2] or found[3])
         except ValueError as error:
-            raise InputError(f"{label}, line {number}: {error}. Mend or remove that line.") from None
+            raise InputError(
+                f"{label}, line {number}: {error}. Mend or remove that line."
+            ) from None
         shares = map(float, re.split(_GAP, found[5])[1:])
-        cases += [(bearing, "ABCDEF".index(letter), *each) for each in zip(_STAR_SPEEDS, shares, strict=True)]
+        cases += [
+            (bearing, "ABCDEF".index(letter), *each)
+            for each in zip(_STAR_SPEEDS, shares, strict=True)
+        ]
     notes.assume(f"The wind rose's six speeds are STAR's: {', '.join(map(str, _STAR_SPEEDS))} m/s.")
     frame = pd.DataFrame(cases, columns=["wind_from", "stability", "wind_speed", "frequency"])
     return _spread("STAR wind rose", frame, label, notes)

@@ -37,7 +37,9 @@ def _layout(*fields: Field) -> Layout:
 
 def _reports(form: str, table: Table, values: dict[str, Array]) -> r.Reports:
     table.require("wind_speed", "wind_from")
-    reports = r.Reports(form, read_stamps(table, "month-first"), table.row_numbers, values, "report")
+    reports = r.Reports(
+        form, read_stamps(table, "month-first"), table.row_numbers, values, "report"
+    )
     reports.position = r.position_from(table.texts("latitude")[0], table.texts("longitude")[0])
     reports.columns = {name: header.text for name, header in table.headers.items()}
     return reports
@@ -66,7 +68,9 @@ def _read_tmy3(table: Table) -> r.Reports:
     values = {name: measured(table, name) for name in names}
     values["ceiling"] = np.minimum(values["ceiling"], r.NO_CEILING)
     reports = _reports("TMY3", table, values)
-    about = next((row for row in table.preamble if len(list(filter(cell_text, row))) >= 7), [""] * 7)
+    about = next(
+        (row for row in table.preamble if len(list(filter(cell_text, row))) >= 7), [""] * 7
+    )
     reports.position, offset = r.position_from(about[4], about[5]), r.header_number(about[3])
     if reports.position is None or offset is None or abs(offset) > 14:
         raise InputError(
@@ -77,14 +81,18 @@ def _read_tmy3(table: Table) -> r.Reports:
     # Midnight is written as 24:00, or as 00:00 of either day: it is the hour after 23:00.
     midnight = np.flatnonzero(np.diff(reports.stamps.times.hour) == -23) + 1
     times[midnight] = times[midnight - 1] + np.timedelta64(1, "h")
-    stamps = replace(reports.stamps, times=pd.DatetimeIndex(times), offsets=np.full(len(times), offset))
+    stamps = replace(
+        reports.stamps, times=pd.DatetimeIndex(times), offsets=np.full(len(times), offset)
+    )
     return replace(reports, stamps=stamps, marks="end", utc_offset=offset)
 
 
 def _read_ghcnh(table: Table) -> r.Reports:
     code = np.array([text[:1].upper() for text in table.texts("wind_code")])
     variable = is_variable(table)
-    values = {name: _flagged_number(table, name) for name in ("wind_speed", "wind_from", "temperature")}
+    values = {
+        name: _flagged_number(table, name) for name in ("wind_speed", "wind_from", "temperature")
+    }
     for name, column in values.items():
         column[np.isin(table.texts(f"{name}_quality"), ("3", "7"))] = np.nan
     values["wind_speed"][code == "C"] = 0.0
@@ -95,24 +103,33 @@ def _read_ghcnh(table: Table) -> r.Reports:
         for kind in ("layer", "summation")
         for n in _LAYERS
     ]
-    values |= cover_and_ceiling([*layers, (_covers(table, "sky"), np.full(len(table), np.nan))], len(table))
+    values |= cover_and_ceiling(
+        [*layers, (_covers(table, "sky"), np.full(len(table), np.nan))], len(table)
+    )
     values["ceiling"] = where_known(_flagged_number(table, "ceiling"), values["ceiling"])
     return _in_utc(_reports("GHCNh", table, values))
 
 
 def _lcd_sky(text: str) -> list[float]:
     found = re.findall(r"([A-Z]{1,3}:\d\d)s?[ -]*(\d+)?", text.upper())
-    layers = [(np.array(worded_cover(word)), np.array(float(base or "nan"))) for word, base in found]
+    layers = [
+        (np.array(worded_cover(word)), np.array(float(base or "nan"))) for word, base in found
+    ]
     return [float(each[0]) for each in cover_and_ceiling(layers, 1).values()]
 
 
 def _read_lcd(table: Table) -> r.Reports:
     variable = is_variable(table)
-    values = {name: _flagged_number(table, name) for name in ("wind_speed", "wind_from", "temperature")}
+    values = {
+        name: _flagged_number(table, name) for name in ("wind_speed", "wind_from", "temperature")
+    }
     # Version 2 is metric under the same headers. Its stations have GHCN ids, like USW00094846.
     metric = bool(re.fullmatch(r"[A-Z]{2}[A-Z0-9]{9}", table.texts("station")[0].upper()))
     speed, degrees = ("m/s", "c") if metric else ("mph", "f")
-    for name, unit in (("wind_speed", unit_named(speed, "speed")), ("temperature", unit_named(degrees, "temperature"))):
+    for name, unit in (
+        ("wind_speed", unit_named(speed, "speed")),
+        ("temperature", unit_named(degrees, "temperature")),
+    ):
         if name in table and not table.headers[name].unit:
             values[name] = values[name] * unit.scale + unit.offset
     table.reading.notes.assume(
@@ -162,9 +179,17 @@ STATIONS = (
             Field("ceiling", "length", "ceiling_height"),
             Field("sky", None, "sky_condition"),
             *(Field(f"layer{n}", None, f"sky_cover_layer_{n} sky_cover_{n}") for n in _LAYERS),
-            *(Field(f"layer_base{n}", "length", f"sky_cover_layer_baseht_{n} sky_cover_baseht_{n}") for n in _LAYERS),
+            *(
+                Field(
+                    f"layer_base{n}", "length", f"sky_cover_layer_baseht_{n} sky_cover_baseht_{n}"
+                )
+                for n in _LAYERS
+            ),
             *(Field(f"summation{n}", None, f"sky_cover_summation_{n}") for n in _LAYERS),
-            *(Field(f"summation_base{n}", "length", f"sky_cover_summation_baseht_{n}") for n in _LAYERS),
+            *(
+                Field(f"summation_base{n}", "length", f"sky_cover_summation_baseht_{n}")
+                for n in _LAYERS
+            ),
         ),
         _read_ghcnh,
     ),

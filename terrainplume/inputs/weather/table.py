@@ -18,14 +18,36 @@ WEATHER = Layout(
     "weather",
     (
         *TIME_FIELDS,
-        Field("wind_speed", "speed", "ws wspd speed wind_speed_10m windspeed_10m wind_velocity u wind_speed_100m"),
-        Field("wind_from", "direction", "wd wdir wind_direction wind_dir direction dir wind_direction_10m wind_direction_100m"),
+        Field(
+            "wind_speed",
+            "speed",
+            "ws wspd speed wind_speed_10m windspeed_10m wind_velocity u wind_speed_100m",
+        ),
+        Field(
+            "wind_from",
+            "direction",
+            "wd wdir wind_direction wind_dir direction dir wind_direction_10m wind_direction_100m",
+        ),
         Field("stability", None, "stability_class pasquill pasquill_class pg_class class stab pg"),
-        Field("temperature", "temperature", "temp air_temperature air_temp temperature_2m ambient_temperature t ta"),
-        Field("cloud_cover", "cloud", "cloud total_cloud_cover total_cloud cloudiness tcc cl:oktas cldc:oktas"),
+        Field(
+            "temperature",
+            "temperature",
+            "temp air_temperature air_temp temperature_2m ambient_temperature t ta",
+        ),
+        Field(
+            "cloud_cover",
+            "cloud",
+            "cloud total_cloud_cover total_cloud cloudiness tcc cl:oktas cldc:oktas",
+        ),
         Field("ceiling", "length", "ceiling_height ceil_hgt"),
-        Field("solar_radiation", "radiation", "ghi shortwave_radiation global_radiation radiation solar solar_rad"),
-        Field("mixing_height", "length", "boundary_layer_height mixing_depth mix_height blh pblh zi"),
+        Field(
+            "solar_radiation",
+            "radiation",
+            "ghi shortwave_radiation global_radiation radiation solar solar_rad",
+        ),
+        Field(
+            "mixing_height", "length", "boundary_layer_height mixing_depth mix_height blh pblh zi"
+        ),
         Field("friction_velocity", "speed", "ustar u_star"),
         Field("obukhov_length", "length", "monin_obukhov_length"),
         Field("convective_velocity", "speed", "wstar w_star"),
@@ -100,7 +122,9 @@ def _cloud_fraction(table: Table, cover: Array) -> Array:
 
 
 def checked_values(table: Table) -> dict[str, Array]:
-    values = {name: measured(table, name) for name in r.RANGES if name in table and name != "stability"}
+    values = {
+        name: measured(table, name) for name in r.RANGES if name in table and name != "stability"
+    }
     if "cloud_cover" in values:
         values["cloud_cover"] = _cloud_fraction(table, values["cloud_cover"])
     for name, column in values.items():
@@ -110,7 +134,9 @@ def checked_values(table: Table) -> dict[str, Array]:
         problem += "'temperature (°C)', or leave the cell empty if the value is missing."
         table.refuse(name, (column < lowest) | (column > highest + 1e-9), problem)
     if "obukhov_length" in values:
-        table.refuse("obukhov_length", values["obukhov_length"] == 0, "cannot be 0. Leave it empty.")
+        table.refuse(
+            "obukhov_length", values["obukhov_length"] == 0, "cannot be 0. Leave it empty."
+        )
     return values | {"stability": stability_indices(table), "variable": is_variable(table)}
 
 
@@ -145,7 +171,11 @@ def read(table: Table) -> r.Reports:
         form = "Open-Meteo"
         units = {"wind_speed": "km/h", "temperature": "°C", "cloud_cover": "%"}
         _imply_units(table, units, "Open-Meteo writes it")
-    elif speed_header == "ws" and "date" in table and not {"time", "hour", "stability"} & set(table.headers):
+    elif (
+        speed_header == "ws"
+        and "date" in table
+        and not {"time", "hour", "stability"} & set(table.headers)
+    ):
         form = "openair"
         if not (measured(table, "temperature") > 150).any():
             _imply_units(table, {"temperature": "°C"}, "is usual in openair")
@@ -157,7 +187,9 @@ def read(table: Table) -> r.Reports:
         reports.marks = "start" if form == "openair" else "end"
     elif stamps.hour_ending:
         reports.marks = "end"
-        table.reading.notes.assume(f"{table.short_label}: times run to 24:00, so they end the hour.")
+        table.reading.notes.assume(
+            f"{table.short_label}: times run to 24:00, so they end the hour."
+        )
     if form == "Open-Meteo" and height:
         reports.values["anemometer_height"] = np.full(len(table), float(height[1]))
         _open_meteo_place(table, reports)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from terrainplume.arrays import Array
+from terrainplume.atmosphere.air import Air
 from terrainplume.constants import GRAVITY, NEUTRAL
 from terrainplume.physics import terrain
-from terrainplume.atmosphere.air import Air
-from terrainplume.physics.release import Release
 from terrainplume.physics.parts import Part, Puff
+from terrainplume.physics.release import Release
 from terrainplume.physics.rise import CLASS_GRADIENT, briggs_rise, induced_spread
 from terrainplume.physics.wind import wind_at_height
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from terrainplume.arrays import Array
 from terrainplume.atmosphere.air import Air
-from terrainplume.physics.release import Release
 from terrainplume.physics.parts import Part
+from terrainplume.physics.release import Release
 from terrainplume.physics.schemes.base import in_quadrature, rising_plume
 
 Curves: TypeAlias = Callable[[Array, int], tuple[Array, Array]]

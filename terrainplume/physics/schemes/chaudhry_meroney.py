@@ -10,7 +10,13 @@ from terrainplume.constants import LARGEST_SIGMA_Z
 from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.release import Release
 from terrainplume.physics.schemes import pasquill_gifford
-from terrainplume.physics.schemes.base import Parameter, Scheme, counted, in_quadrature, rising_plume
+from terrainplume.physics.schemes.base import (
+    Parameter,
+    Scheme,
+    counted,
+    in_quadrature,
+    rising_plume,
+)
 from terrainplume.physics.vertical import MEAN_PER_SIGMA
 
 _KARMAN = 0.35
@@ -20,7 +26,7 @@ _SURFACE_LAYER = 0.1
 
 
 def _wind_function(z: Values, length: Values) -> Array:
-    """f = ln ζ + 4.7ζ if stable, else -2 atan w - 2 artanh w with w = (1 - 15ζ)^-¼; less a constant."""
+    """ln ζ + 4.7ζ if stable, else -2 atan w - 2 artanh w, w = (1 - 15ζ)^-¼; less a constant."""
     zeta = floats(z) / length
     shortfall = -np.expm1(-0.25 * np.log1p(-15 * np.minimum(zeta, -1e-300)))
     unstable = np.log(shortfall / (2 - shortfall)) - 2 * np.arctan(1 - shortfall)
@@ -32,7 +38,9 @@ def _heat_function(zeta: Array) -> Array:
     return floats(0.74 / np.sqrt(1 - 9 * np.minimum(zeta, 0)) + 4.7 * np.maximum(zeta, 0))
 
 
-def chaudhry_meroney_speed(mean_height: Values, friction_velocity: Values, obukhov_length: Values, roughness: Values) -> Array:
+def chaudhry_meroney_speed(
+    mean_height: Values, friction_velocity: Values, obukhov_length: Values, roughness: Values
+) -> Array:
     """The plume's speed, u(Z̄) = (u*/κ) [f(Z̄/L) - f(z0/L)] (eq 24), in m/s."""
     rise = _wind_function(mean_height, obukhov_length) - _wind_function(roughness, obukhov_length)
     return floats(friction_velocity / _KARMAN * rise)
@@ -88,13 +96,18 @@ def plume(x: Array, air: Air, release: Release) -> list[Part]:
 
 def cautions(air: Air, release: Release) -> list[str]:
     height = rising_plume(np.ones((1, 1)), air, release).height
-    text = "the plume is above the surface layer {}, and the theory is for a release near the ground"
+    text = (
+        "the plume is above the surface layer {}, and the theory is for a release near the ground"
+    )
     return counted(height > np.minimum(_SURFACE_LAYER * air.mixing_height, 50.0), text)
 
 
 SCHEME = Scheme(
     plume,
-    {"friction_velocity": Parameter("m/s", 1e-3, 5), "obukhov_length": Parameter("m", -1e30, 1e30, least_size=0.1)},
+    {
+        "friction_velocity": Parameter("m/s", 1e-3, 5),
+        "obukhov_length": Parameter("m", -1e30, 1e30, least_size=0.1),
+    },
     valid_to=2000.0,
     cautions=cautions,
     needs_turbulence=True,

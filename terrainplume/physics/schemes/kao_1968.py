@@ -9,7 +9,14 @@ from terrainplume.atmosphere.profiles import Profiles
 from terrainplume.constants import LARGEST_SIGMA_Z, NEUTRAL, VON_KARMAN
 from terrainplume.physics.parts import Part, Puff
 from terrainplume.physics.release import Release
-from terrainplume.physics.schemes.base import Parameter, Scheme, class_wind, counted, rising_plume, widened
+from terrainplume.physics.schemes.base import (
+    Parameter,
+    Scheme,
+    class_wind,
+    counted,
+    rising_plume,
+    widened,
+)
 from terrainplume.physics.taylor import LATERAL_TIME_SCALE, Turbulence, turbulence_at
 
 _SMALL = 1e-3
@@ -24,11 +31,15 @@ def _relaxed(z: Array) -> Array:
 def kao_1968_sigma_y(time: Values, sigma_v: Values, damping: Values) -> Array:
     """σy² = 2 v² [t - (1 - e^(-εt))/ε] / ε (eq 38b without shear); σ in m, ε in 1/s."""
     q = floats(time) * damping
-    shape = np.where(q < _SMALL, 1 - q / 3 + q**2 / 12, 2 * (1 - _relaxed(q)) / np.maximum(q, _SMALL))
+    shape = np.where(
+        q < _SMALL, 1 - q / 3 + q**2 / 12, 2 * (1 - _relaxed(q)) / np.maximum(q, _SMALL)
+    )
     return floats(sigma_v * time * np.sqrt(shape))
 
 
-def kao_1968_sigma_z(time: Values, sigma_w: Values, damping: Values, stratification: Values) -> Array:
+def kao_1968_sigma_z(
+    time: Values, sigma_w: Values, damping: Values, stratification: Values
+) -> Array:
     """σz (m), for `stratification` Γ = (g/θ) dθ/dz of either sign, in 1/s² (eqs 38c, 40, 43).
 
     σz² = (w²/Γ) [1 - e^(-at) ((a/b) sin bt + cos bt)], with a = ε/2 and b = ½ √(8Γ - ε²).
@@ -43,12 +54,20 @@ def kao_1968_sigma_z(time: Values, sigma_w: Values, damping: Values, stratificat
     slow = np.maximum(2 * stratification / fast * t, -_LARGEST_GROWTH)
     damped = 2 * t / fast * (_relaxed(slow) - np.exp(-slow) * _relaxed(2 * b * t))
     scaled = np.where(b_squared > 0, oscillating, damped)
-    return floats(sigma_w * np.sqrt(np.where(fast * t < _SMALL, t**2 * (1 - 2 * a * t / 3), scaled)))
+    return floats(
+        sigma_w * np.sqrt(np.where(fast * t < _SMALL, t**2 * (1 - 2 * a * t / 3), scaled))
+    )
 
 
 def kao_1968_covariance(
-    time: Values, sigma_v: Values, damping: Values, *,
-    coriolis: float = 0.0, shear_u: Values = 0.0, shear_v: Values = 0.0, cross_correlation: float = 0.0,
+    time: Values,
+    sigma_v: Values,
+    damping: Values,
+    *,
+    coriolis: float = 0.0,
+    shear_u: Values = 0.0,
+    shear_v: Values = 0.0,
+    cross_correlation: float = 0.0,
 ) -> tuple[Array, Array, Array]:
     """A puff's moments xx, yy and xy (m²): eqs 38a and 38b, and their like for xy.
 
@@ -69,24 +88,36 @@ def kao_1968_covariance(
 def principal_axes(xx: Values, yy: Values, xy: Values) -> tuple[Array, Array, Array]:
     """The angle ½ atan2(2xy, xx - yy) of the long axis, and σ along it and across (eqs 19, 20)."""
     middle, half_gap = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-    return floats(np.arctan2(2 * xy, xx - yy) / 2), np.sqrt(middle + half_gap), np.sqrt(middle - half_gap)
+    return (
+        floats(np.arctan2(2 * xy, xx - yy) / 2),
+        np.sqrt(middle + half_gap),
+        np.sqrt(middle - half_gap),
+    )
 
 
-def kao_1968_centre(time: Values, velocity: complex, geostrophic: complex, damping: float, coriolis: float) -> Array:
+def kao_1968_centre(
+    time: Values, velocity: complex, geostrophic: complex, damping: float, coriolis: float
+) -> Array:
     """The centre's position x + iy (m), from velocities u + iv (m/s): eq 36 for a steady G.
 
     R = G t + (V - G) (1 - e^(-(ε + if) t)) / (ε + if).
     """
     t = floats(time)
-    return np.asarray(t * (geostrophic + (velocity - geostrophic) * _relaxed((damping + 1j * coriolis) * t)))
+    return np.asarray(
+        t * (geostrophic + (velocity - geostrophic) * _relaxed((damping + 1j * coriolis) * t))
+    )
 
 
 def _stratification(height: Array, air: Air, profiles: Profiles) -> Array:
     """The profile's in stable air, 0 in neutral, and the surface layer's in unstable air."""
     length = np.minimum(air.obukhov_length, -1.0)
-    unstable = (air.friction_velocity / VON_KARMAN) ** 2 / (height * length * np.sqrt(1 - 16 * height / length))
+    unstable = (air.friction_velocity / VON_KARMAN) ** 2 / (
+        height * length * np.sqrt(1 - 16 * height / length)
+    )
     heated = (air.stability < NEUTRAL) & (air.obukhov_length < 0)
-    return np.where(air.stability > NEUTRAL, profiles.buoyancy.at(height), np.where(heated, unstable, 0.0))
+    return np.where(
+        air.stability > NEUTRAL, profiles.buoyancy.at(height), np.where(heated, unstable, 0.0)
+    )
 
 
 def _spread(x: Array, air: Air, release: Release) -> tuple[Part, Turbulence, float]:
@@ -97,7 +128,11 @@ def _spread(x: Array, air: Air, release: Release) -> tuple[Part, Turbulence, flo
     vertical = pinned.get("damping_z") or pinned.get("damping") or usual
     gamma = pinned.get("stratification", _stratification(found.eddy_height, air, profiles))
     sigma_z = np.minimum(kao_1968_sigma_z(time, found.sigma_w, vertical, gamma), LARGEST_SIGMA_Z)
-    return widened(part, release, kao_1968_sigma_y(time, found.sigma_v, damping), sigma_z), found, damping
+    return (
+        widened(part, release, kao_1968_sigma_y(time, found.sigma_v, damping), sigma_z),
+        found,
+        damping,
+    )
 
 
 def plume(x: Array, air: Air, release: Release) -> list[Part]:
@@ -111,21 +146,29 @@ def puff(time: Array, air: Air, release: Release) -> Puff:
     across_puff = (class_wind(part.height + reach, air) - class_wind(part.height - reach, air)) / 2
     coriolis = coriolis_parameter(air.latitude)
     xx, yy, xy = kao_1968_covariance(
-        time, found.sigma_v, damping, coriolis=coriolis,
-        shear_u=pinned.get("shear_u", np.abs(across_puff)), shear_v=pinned.get("shear_v", 0.0),
+        time,
+        found.sigma_v,
+        damping,
+        coriolis=coriolis,
+        shear_u=pinned.get("shear_u", np.abs(across_puff)),
+        shear_v=pinned.get("shear_v", 0.0),
         cross_correlation=pinned.get("cross_correlation", 0.0),
     )
     other = part.sigma_y**2 - kao_1968_sigma_y(time, found.sigma_v, damping) ** 2
     xx, yy = (np.maximum(each + other, 0.01 * part.sigma_y**2) for each in (xx, yy))
     turn = np.exp(-1j * np.radians(pinned.get("geostrophic_veer", 0.0)))
-    centre = kao_1968_centre(time, speed, pinned.get("geostrophic_speed", speed) * turn, damping, coriolis)
+    centre = kao_1968_centre(
+        time, speed, pinned.get("geostrophic_speed", speed) * turn, damping, coriolis
+    )
     greatest = 0.99 * np.sqrt(xx * yy)
     return Puff(centre.real, centre.imag, xx, yy, np.clip(xy, -greatest, greatest), part.sigma_z)
 
 
 def cautions(air: Air, release: Release) -> list[str]:
     unbounded = (air.stability > NEUTRAL) & (air.pinned.get("stratification", 0.0) < 0)
-    return counted(unbounded, "unstable growth is pinned under a stable class {}, with no lid to bound it")
+    return counted(
+        unbounded, "unstable growth is pinned under a stable class {}, with no lid to bound it"
+    )
 
 
 SCHEME = Scheme(

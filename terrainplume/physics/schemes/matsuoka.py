@@ -48,13 +48,17 @@ def matsuoka_puff_sigmas(
     σr² = v² k² t³ / 6τ0 up to t = τ0/k, then v² τ0² (3q - 2/k) / 6; and σg² = σ² - σr².
     """
     q, k = floats(time) / eddy_lifetime, puff_fraction
-    own = (velocity_sigma * eddy_lifetime) ** 2 * np.where(q * k < 1, k**2 * q**3, 3 * q - 2 / k) / 6
+    own = (
+        (velocity_sigma * eddy_lifetime) ** 2 * np.where(q * k < 1, k**2 * q**3, 3 * q - 2 / k) / 6
+    )
     return np.sqrt(own), np.sqrt(matsuoka_sigma(time, velocity_sigma, eddy_lifetime) ** 2 - own)
 
 
 def matsuoka_eddy_lifetime(height: Values, sigma_w: Values, shear: float = 1.0) -> Array:
     """τ0 = 4 √λ κ h / σw, in s, for a source `height` m up."""
-    return floats(_LIFETIMES_PER_TIME_SCALE * np.sqrt(shear) * VON_KARMAN * floats(height) / sigma_w)
+    return floats(
+        _LIFETIMES_PER_TIME_SCALE * np.sqrt(shear) * VON_KARMAN * floats(height) / sigma_w
+    )
 
 
 def matsuoka_large_time(
@@ -69,7 +73,7 @@ def matsuoka_large_time(
 ) -> Array:
     """Smith's crosswind-integrated C/Q (s/m²) for u = u0 Z^α and K = K0 Z^(1-α) (section 8).
 
-    C/Q = (Z h)^(α/2) / (p K0 X) exp(-u0 (Z^p + h^p) / (p² K0 X)) I(-α/p, 2 u0 (Z h)^(p/2) / (p² K0 X))
+    C/Q = (Z h)^(α/2) / (p K0 X) exp(-r (Z^p + h^p)) I(-α/p, 2 r (Z h)^(p/2)), r = u0 / (p² K0 X)
 
     with p = 1 + 2α, Z the `height` above ground, h the source's, and X = x + λ (Z - h).
     """

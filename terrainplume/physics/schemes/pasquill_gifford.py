@@ -6,9 +6,9 @@ import numpy as np
 
 from terrainplume.arrays import Array, Values, floats
 from terrainplume.atmosphere.air import Air
-from terrainplume.physics.release import Release
 from terrainplume.constants import LARGEST_SIGMA_Z
 from terrainplume.physics.parts import Part
+from terrainplume.physics.release import Release
 from terrainplume.physics.schemes import briggs
 from terrainplume.physics.schemes.base import Scheme
 from terrainplume.physics.schemes.by_class import class_plume

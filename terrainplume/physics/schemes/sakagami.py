@@ -10,14 +10,22 @@ from terrainplume.constants import NEUTRAL, STABILITY_CLASSES
 from terrainplume.physics.kao import gaussian
 from terrainplume.physics.parts import Part, Profile, Puff
 from terrainplume.physics.release import Release
-from terrainplume.physics.schemes.base import Parameter, Scheme, counted, in_quadrature, rising_plume
+from terrainplume.physics.schemes.base import (
+    Parameter,
+    Scheme,
+    counted,
+    in_quadrature,
+    rising_plume,
+)
 from terrainplume.physics.schemes.pasquill_gifford import pasquill_gifford_sigmas
 from terrainplume.physics.vertical import MEAN_PER_SIGMA, bessel_profile
 
 ALPHA, BETA = 0.375, 0.02
 """The paper's values, which stand for class D."""
 _HIGHEST_SOURCE = 30.0
-_CLASS_SIGMAS = np.array([pasquill_gifford_sigmas(100.0, each) for each in range(len(STABILITY_CLASSES))])
+_CLASS_SIGMAS = np.array(
+    [pasquill_gifford_sigmas(100.0, each) for each in range(len(STABILITY_CLASSES))]
+)
 
 
 def sakagami_distance(x: Values, alpha: Values = ALPHA) -> Array:
@@ -37,8 +45,16 @@ def _share_between(start: Values, stop: Values, sigma: Values) -> Array:
 
 
 def sakagami_puff(
-    x: Values, y: Values, height: Values, time: Values, *,
-    mass: Values, wind_speed: Values, source_height: Values, alpha: float = ALPHA, beta: float = BETA,
+    x: Values,
+    y: Values,
+    height: Values,
+    time: Values,
+    *,
+    mass: Values,
+    wind_speed: Values,
+    source_height: Values,
+    alpha: float = ALPHA,
+    beta: float = BETA,
 ) -> Array:
     """C = M exp(-((x - ut)² + y²)/A) Z / πA, with X = ut (eq 19). Heights are above the ground."""
     travel = wind_speed * time
@@ -48,10 +64,18 @@ def sakagami_puff(
 
 
 def sakagami_plume(
-    x: Values, y: Values, height: Values, *,
-    emission_rate: Values, wind_speed: Values, source_height: Values,
-    half_length: float = 0.0, time: Values = np.inf, duration: float = np.inf,
-    alpha: float = ALPHA, beta: float = BETA,
+    x: Values,
+    y: Values,
+    height: Values,
+    *,
+    emission_rate: Values,
+    wind_speed: Values,
+    source_height: Values,
+    half_length: float = 0.0,
+    time: Values = np.inf,
+    duration: float = np.inf,
+    alpha: float = ALPHA,
+    beta: float = BETA,
 ) -> Array:
     """C = Q exp(-y²/A) Z / (u √(πA)) for x > 0, in SI units. Heights are above the ground.
 
@@ -62,8 +86,12 @@ def sakagami_plume(
     sigma = _sigma(travel, alpha)
     lateral = gaussian(y, sigma)
     if half_length:
-        lateral = _share_between(-np.abs(y) - half_length, half_length - np.abs(y), sigma) / (2 * half_length)
-    ended = np.where(np.greater(time, duration), wind_speed * (np.minimum(time, 1e30) - duration), -np.inf)
+        lateral = _share_between(-np.abs(y) - half_length, half_length - np.abs(y), sigma) / (
+            2 * half_length
+        )
+    ended = np.where(
+        np.greater(time, duration), wind_speed * (np.minimum(time, 1e30) - duration), -np.inf
+    )
     passing = _share_between(ended - x, wind_speed * time - x, sigma)
     vertical = bessel_profile(height, source_height, beta * travel)
     return floats(emission_rate / wind_speed * lateral * vertical * passing)

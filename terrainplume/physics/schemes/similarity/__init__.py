@@ -17,7 +17,9 @@ from terrainplume.physics.schemes.similarity.stable import stable_parts
 
 def _with_pins(air: Air) -> Air:
     scales = ("friction_velocity", "obukhov_length", "convective_velocity")
-    pins = {name: np.full_like(air.roughness, air.pinned[name]) for name in scales if name in air.pinned}
+    pins = {
+        name: np.full_like(air.roughness, air.pinned[name]) for name in scales if name in air.pinned
+    }
     return replace(air, **pins)  # type: ignore[arg-type]
 
 
@@ -42,7 +44,9 @@ def plume(x: Array, air: Air, release: Release) -> list[Part]:
 def stratification(z: Array, air: Air) -> tuple[Array, Array]:
     profiles = Profiles(_with_pins(air))
     # Convection carries air over hills that the inversion above it would otherwise block.
-    return np.maximum(profiles.speed.at(z), LEAST_SPEED), profiles.buoyancy.at(z) * (1 - profiles.convection)
+    return np.maximum(profiles.speed.at(z), LEAST_SPEED), profiles.buoyancy.at(z) * (
+        1 - profiles.convection
+    )
 
 
 SCHEME = Scheme(

@@ -26,7 +26,9 @@ class Flow:
     def over(cls, profiles: Profiles, bottom: Values, top: Values) -> "Flow":
         pinned = profiles.air.pinned
         speed = np.maximum(profiles.speed.mean(bottom, top), LEAST_SPEED)
-        sigma_v = pinned.get("sigma_v") or np.maximum(profiles.sigma_v.mean(bottom, top), 0.05 * speed)
+        sigma_v = pinned.get("sigma_v") or np.maximum(
+            profiles.sigma_v.mean(bottom, top), 0.05 * speed
+        )
         sigma_w = pinned.get("sigma_w") or profiles.sigma_w.mean(bottom, top)
         return cls(speed, floats(sigma_v), floats(sigma_w))
 
@@ -39,7 +41,9 @@ def layer_below(centre: Array, sigma_z: Array) -> tuple[Array, Array]:
 
 def bent_over_rise(x: Values, buoyancy: Array, momentum: Array, speed: Array) -> Array:
     """Δh = (3 Fm x / β²u² + 3 Fb x² / 2β²u³)^⅓, with β = 0.6."""
-    return floats(np.cbrt(3 * x * (momentum + buoyancy * x / (2 * speed)) / (_ENTRAINMENT * speed) ** 2))
+    return floats(
+        np.cbrt(3 * x * (momentum + buoyancy * x / (2 * speed)) / (_ENTRAINMENT * speed) ** 2)
+    )
 
 
 def spread_by_rise(rise: Array) -> Array:
@@ -54,7 +58,7 @@ def lateral_spread(x: Array, flow: Flow, height: Array, depth: Array) -> Array:
 
 
 def with_meander(part: Part, x: Array, flow: Flow) -> list[Part]:
-    """The part, and the share of it that goes in all directions: that of the wind's random energy."""
+    """The part, and the share that goes in all directions: that of the wind's random energy."""
     steady = np.maximum(1 - 2 * (flow.sigma_v / flow.speed) ** 2, 0.0)
     steady = steady * np.exp(-x / (flow.speed * _MEMORY_OF_WIND))
     return [

@@ -38,7 +38,7 @@ def _penetration(buoyancy: Array, speed: Array, room: Array, air: Air) -> tuple[
 
 
 def _loft(x: Array, buoyancy: Array, speed: Array, room: Array, air: Air, depth: Array) -> Array:
-    """Δhi = (2 Fb zi / (1.4 u ry rz))^½ x/u: buoyancy keeps the plume against the lid for a time."""
+    """Δhi = (2 Fb zi / (1.4 u ry rz))^½ x/u: buoyancy holds the plume at the lid a while."""
     time = x / speed
     section = (0.4 * room) ** 2 + 0.1 * 2.3**1.5 / 4 * (air.convective_velocity * time) ** 2
     return floats(np.sqrt(2 * buoyancy * depth / (1.4 * speed * section)) * time)
@@ -59,7 +59,9 @@ def _penetrated(x: Array, air: Air, release: Release, height: Array, own: Array)
     profiles = Profiles(air)
     first = in_quadrature(elevated_spread(x, Flow.over(profiles, height, height), height, 0.0), own)
     flow = Flow.over(profiles, *common.layer_below(height, first))
-    sigma_y = in_quadrature(common.lateral_spread(x, flow, height, profiles.depth), own, release.sigma_y0)
+    sigma_y = in_quadrature(
+        common.lateral_spread(x, flow, height, profiles.depth), own, release.sigma_y0
+    )
     sigma_z = in_quadrature(elevated_spread(x, flow, height, 0.0), own, release.sigma_z0)
     lid = np.maximum(profiles.depth, height + common.EDGE * first)
     veer = profiles.veer.at((release.height + height) / 2)
@@ -70,7 +72,10 @@ def _penetrated(x: Array, air: Air, release: Release, height: Array, own: Array)
 def convective_parts(x: Array, air: Air, release: Release) -> list[Part]:
     profiles = Profiles(air)
     depth, speed = profiles.depth, np.maximum(profiles.speed.at(release.height), LEAST_SPEED)
-    start, (buoyancy, momentum) = downwashed_height(release, speed), fluxes(release, air.temperature)
+    start, (buoyancy, momentum) = (
+        downwashed_height(release, speed),
+        fluxes(release, air.temperature),
+    )
     room, final = depth - start, final_distance(buoyancy, release, speed)
     rise = common.bent_over_rise(x, buoyancy, momentum, speed)
     final_rise = common.bent_over_rise(final, buoyancy, momentum, speed)
@@ -84,9 +89,13 @@ def convective_parts(x: Array, air: Air, release: Release) -> list[Part]:
         return in_quadrature((0.6 + 0.4 * aloft) * velocity * time, surface, own, release.sigma_z0)
 
     at_centroid = Flow.over(profiles, centroid, centroid)
-    flow = Flow.over(profiles, *common.layer_below(centroid, spreads(at_centroid, at_centroid.sigma_w)))
+    flow = Flow.over(
+        profiles, *common.layer_below(centroid, spreads(at_centroid, at_centroid.sigma_w))
+    )
     trapped, balance = _penetration(buoyancy, speed, room, air)
-    sigma_y = in_quadrature(common.lateral_spread(x, flow, release.height, depth), own, release.sigma_y0)
+    sigma_y = in_quadrature(
+        common.lateral_spread(x, flow, release.height, depth), own, release.sigma_y0
+    )
     loft = _loft(x, buoyancy, speed, room, air, depth)
     veer = profiles.veer.at(np.minimum(start + final_rise / 2, depth))
     parts = []
@@ -94,14 +103,24 @@ def convective_parts(x: Array, air: Air, release: Release) -> list[Part]:
         height = start + rise + velocity * x / flow.speed
         sigma_z = spreads(flow, _SPREAD_PER_SPEED * velocity)
         part = Part(
-            np.arange(len(start)), sigma_y, sigma_z, height, flow.speed, depth, trapped * share,
-            Profile.LOFTED, loft=loft, veer=veer,
+            np.arange(len(start)),
+            sigma_y,
+            sigma_z,
+            height,
+            flow.speed,
+            depth,
+            trapped * share,
+            Profile.LOFTED,
+            loft=loft,
+            veer=veer,
         )
         parts += common.with_meander(part, x, flow)
     rows = np.flatnonzero(trapped < 1)
     if len(rows):
         height = start + np.where(trapped > 0, room / 2 + 0.75 * balance, balance)
         widening = common.spread_by_rise(np.minimum(rise, height - start) * (1 - trapped))
-        for part in _penetrated(x, air.take(rows), release.take(rows), height[rows], widening[rows]):
+        for part in _penetrated(
+            x, air.take(rows), release.take(rows), height[rows], widening[rows]
+        ):
             parts.append(replace(part, rows=rows, weight=part.weight * (1 - trapped[rows])))
     return parts

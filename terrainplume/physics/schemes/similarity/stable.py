@@ -23,7 +23,9 @@ def final_distance(buoyancy: Array, release: Release, speed: Array) -> Array:
     return np.where(buoyancy > _LEAST_FLUX, distance_to_final_rise(buoyancy), jet)
 
 
-def _rise(x: Array, air: Air, release: Release, profiles: Profiles, start: Array) -> tuple[Array, Array]:
+def _rise(
+    x: Array, air: Air, release: Release, profiles: Profiles, start: Array
+) -> tuple[Array, Array]:
     """The rise at each distance, and the final one, in the air between the stack and mid-rise."""
     buoyancy, momentum = fluxes(release, air.temperature)
     flux, final = np.maximum(buoyancy, _LEAST_FLUX), np.zeros_like(start)
@@ -33,12 +35,17 @@ def _rise(x: Array, air: Air, release: Release, profiles: Profiles, start: Array
         frequency = np.maximum(np.sqrt(sum(map(profiles.buoyancy.at, ends)) / 2), _LEAST_FREQUENCY)
         swing = 0.7 * frequency
         neutral_length = flux / (speed * air.friction_velocity**2)
-        jet = np.minimum(3 * release.diameter * release.exit_velocity / speed, 1.5 * np.cbrt(momentum / (speed * frequency)))
+        jet = np.minimum(
+            3 * release.diameter * release.exit_velocity / speed,
+            1.5 * np.cbrt(momentum / (speed * frequency)),
+        )
         limits = (
             2.66 * np.cbrt((flux + np.hypot(flux, swing * momentum)) / (frequency**2 * speed)),
             1.2 * neutral_length**0.6 * (start + 1.2 * neutral_length) ** 0.4,
             4 * flux**0.25 / frequency**0.75,
-            common.bent_over_rise(final_distance(buoyancy, release, speed), buoyancy, momentum, speed),
+            common.bent_over_rise(
+                final_distance(buoyancy, release, speed), buoyancy, momentum, speed
+            ),
         )
         final = np.maximum(np.minimum.reduce(limits) * (buoyancy > 0), jet)
     return np.minimum(common.bent_over_rise(x, buoyancy, momentum, speed), final), final
@@ -51,11 +58,19 @@ def elevated_spread(x: Array, flow: Flow, height: Array, frequency: Values) -> A
     return floats(free / np.sqrt(1 + free / 2 * inverse_length))
 
 
-def _vertical_spread(x: Array, flow: Flow, height: Array, frequency: Array, profiles: Profiles) -> Array:
+def _vertical_spread(
+    x: Array, flow: Flow, height: Array, frequency: Array, profiles: Profiles
+) -> Array:
     """From the surface layer's σz at the ground to the elevated one at the top of the layer."""
     air = profiles.air
     stability = np.maximum(1 / air.obukhov_length, 0.0)
-    surface = np.sqrt(2 / np.pi) * air.friction_velocity * x / flow.speed / np.cbrt(1 + 0.7 * x * stability)
+    surface = (
+        np.sqrt(2 / np.pi)
+        * air.friction_velocity
+        * x
+        / flow.speed
+        / np.cbrt(1 + 0.7 * x * stability)
+    )
     share = np.minimum(height / profiles.depth, 1.0)
     return floats((1 - share) * surface + share * elevated_spread(x, flow, height, frequency))
 
@@ -67,13 +82,18 @@ def stable_parts(x: Array, air: Air, release: Release) -> list[Part]:
     height, own = start + rise, common.spread_by_rise(rise)
 
     def spread_in(bottom: Array, top: Array) -> tuple[Flow, Array]:
-        flow, frequency = Flow.over(profiles, bottom, top), np.sqrt(np.abs(profiles.buoyancy.mean(bottom, top)))
+        flow, frequency = (
+            Flow.over(profiles, bottom, top),
+            np.sqrt(np.abs(profiles.buoyancy.mean(bottom, top))),
+        )
         ambient = _vertical_spread(x, flow, height, frequency, profiles)
         return flow, in_quadrature(ambient, own, release.sigma_z0)
 
     first = spread_in(height, height)[1]
     flow, sigma_z = spread_in(*common.layer_below(height, first))
-    sigma_y = in_quadrature(common.lateral_spread(x, flow, height, profiles.depth), own, release.sigma_y0)
+    sigma_y = in_quadrature(
+        common.lateral_spread(x, flow, height, profiles.depth), own, release.sigma_y0
+    )
     lid = np.maximum(profiles.depth, height + common.EDGE * first)
     veer = profiles.veer.at(start + final / 2)
     part = Part(np.arange(len(start)), sigma_y, sigma_z, height, flow.speed, lid, veer=veer)
