@@ -1,5 +1,6 @@
 """terrainplume demo"""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 from terrainplume.cli.jobs import carry_out
 from terrainplume.cli.samples import sample_folder, sample_weather
+from terrainplume.notes import log
 
 _SEARCH = {"source_id": "Boiler", "min_height": 45, "max_height": 150}
 _STORY = """\
@@ -21,6 +23,19 @@ To look for another site instead, or to edit the scenario:
   terrainplume siting plant/scenario.toml --source Boiler"""
 
 
+class _Once(logging.Filter):
+    """Both jobs make the same assumptions."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_new = record.getMessage() not in self.said
+        self.said.add(record.getMessage())
+        return is_new
+
+
 def demo(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="Earlier results there are replaced.")
@@ -32,6 +47,7 @@ def demo(
         {"weather": sample_weather(), "overwrite": True},
     )
     print(_STORY, flush=True)
+    log.addFilter(_Once())
     carry_out("run", scenario, options | {"out": out})
     print(_NEXT, flush=True)
     carry_out("stack-height", scenario, options | _SEARCH | {"out": out / "stack-height"})

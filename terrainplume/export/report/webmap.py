@@ -24,7 +24,7 @@ from terrainplume.planning.study import Spot, Study
 
 _MOST_MARKERS = 2000
 _MOST_VIEWS = 240
-_OPACITY = 0.8
+_OPACITY = 0.7
 _ONLINE = {
     "Topographic (Esri)": "World_Topo_Map",
     "Aerial (Esri)": "World_Imagery",

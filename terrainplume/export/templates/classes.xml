@@ -1,5 +1,5 @@
 <pipe>
-  <rasterrenderer type="singlebandpseudocolor" band="1" opacity="0.8" classificationMin="0" classificationMax="{{ legend.breaks[-1] }}">
+  <rasterrenderer type="singlebandpseudocolor" band="1" opacity="0.7" classificationMin="0" classificationMax="{{ legend.breaks[-1] }}">
     <rastershader>
       <colorrampshader colorRampType="DISCRETE" classificationMode="2" clip="0">
         {% if legend.breaks[0] >= 0 %}

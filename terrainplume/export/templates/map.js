@@ -88,7 +88,7 @@ function terrainplumeMap(map, hillshade, overlays, data) {
     bases[name] = L.tileLayer(address, {attribution: "Tiles © Esri and its suppliers"});
   }
   map.on("baselayerchange", event => hillshade?.setOpacity(event.name === "Offline" ? 1 : 0));
-  L.control.layers(bases, switches, {position: "topleft"}).addTo(map);
+  L.control.layers(bases, switches, {position: "topleft", autoZIndex: false}).addTo(map);
 
   const choice = panel("topright", "map-choice"), legend = panel("bottomright", "map-legend");
   const select = element("select", element("label", choice, "Layer"));
