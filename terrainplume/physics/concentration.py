@@ -32,7 +32,7 @@ def vertical_term(
     if dividing is not None and treatment == Treatment.STREAMLINE:
         hill = terrain.hill_to_climb(ground.hill_relief, ground.relief, part.height)
         height = np.interp(np.sqrt(hill), np.sqrt(terrain.HILL_HEIGHTS), dividing)
-        weight = terrain.level_weight(height, part.height, part.sigma_z)
+        weight = terrain.level_weight(height, part.height, part.sigma_z, part.unblocked)
         level = vertical_term(part, ground, Treatment.KAO, None)
         following = vertical_term(part, ground, Treatment.FOLLOWING, None)
         return floats(weight * level + (1 - weight) * following)

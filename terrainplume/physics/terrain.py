@@ -81,11 +81,16 @@ def hill_to_climb(hill_relief: Values, relief: Values, plume_height: Values) -> 
     return floats(np.clip(np.minimum(hill_relief, relief + plume_height), 0.0, HILL_HEIGHTS[-1]))
 
 
-def level_weight(dividing_height: Values, plume_height: Values, sigma_z: Values) -> Array:
-    """(1 + φ) / 2, with φ the share of the plume below Hc (Venkatram et al. 2001)."""
+def level_weight(
+    dividing_height: Values, plume_height: Values, sigma_z: Values, unblocked: float
+) -> Array:
+    """φ + w (1 - φ), with φ the share of the plume below Hc and w the `unblocked` weight.
+
+    For w = ½ this is the (1 + φ)/2 of Venkatram et al. (2001).
+    """
     from scipy.special import ndtr
 
     below = ndtr((dividing_height - plume_height) / sigma_z) - ndtr(
         (-dividing_height - plume_height) / sigma_z
     )
-    return floats((1 + below) / 2)
+    return floats(below + unblocked * (1 - below))

@@ -74,7 +74,7 @@ def finish(
         for lane in range(count):
             sigma = work.sigma_z[lane]
             work.sigma_z[lane] = np.sqrt(sigma * sigma + felt * felt * base_variance)
-    fill_density(work, count, i64(part.profile), scene.treatment, raised, tables.dividing[hour])
+    fill_density(work, count, part, scene.treatment, raised, tables.dividing[hour])
     for lane in range(count):
         work.value[lane] = max(work.value[lane] * work.strength[lane] * work.density[lane], ZERO)
 

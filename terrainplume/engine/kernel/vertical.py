@@ -5,7 +5,7 @@ import numpy as np
 from terrainplume.arrays import Array
 from terrainplume.engine.kernel import functions as fn
 from terrainplume.engine.kernel.compiling import compiled, inlined, spliced
-from terrainplume.engine.kernel.functions import HALF, ONE, TWO, ZERO, Real, f32, i32
+from terrainplume.engine.kernel.functions import HALF, ONE, TWO, ZERO, Real, f32, i32, i64
 from terrainplume.engine.kernel.layout import NO_LID, Record
 from terrainplume.physics import vertical
 from terrainplume.physics.parts import Profile
@@ -129,14 +129,14 @@ def _one_treatment(
 
 
 @compiled
-def _mix_by_streamline(work: Record, count: int, dividing: Array) -> None:
+def _mix_by_streamline(work: Record, count: int, dividing: Array, unblocked: Real) -> None:
     """From the level plume in `level` and the following one in `density`."""
     blocked = False
     for step in range(len(dividing)):
         blocked |= dividing[step] > ZERO
     if not blocked:
         for lane in range(count):
-            work.density[lane] = HALF * (work.level[lane] + work.density[lane])
+            work.density[lane] += unblocked * (work.level[lane] - work.density[lane])
         return
     for lane in range(count):
         hill = min(work.hill_relief[lane], work.relief[lane] + work.plume_height[lane])
@@ -152,18 +152,19 @@ def _mix_by_streamline(work: Record, count: int, dividing: Array) -> None:
         below = fn.normal_below((height - centre) * inverse) - fn.normal_below(
             (-height - centre) * inverse
         )
-        work.density[lane] += HALF * (ONE + below) * (work.level[lane] - work.density[lane])
+        weight = below + unblocked * (ONE - below)
+        work.density[lane] += weight * (work.level[lane] - work.density[lane])
 
 
 @spliced
 def fill_density(
-    work: Record, count: int, profile: int, treatment: int, raised: bool, dividing: Array
+    work: Record, count: int, part: Record, treatment: int, raised: bool, dividing: Array
 ) -> None:
     """The vertical density (1/m) at each lane."""
-    lidded = work.lid[0] < f32(NO_LID / 2)
+    lidded, profile = work.lid[0] < f32(NO_LID / 2), i64(part.profile)
     _one_treatment(work, count, profile, relief_felt(treatment), raised, lidded)
     if treatment == Treatment.STREAMLINE:
         for lane in range(count):
             work.level[lane] = work.density[lane]
         _one_treatment(work, count, profile, ZERO, raised, lidded)
-        _mix_by_streamline(work, count, dividing)
+        _mix_by_streamline(work, count, dividing, part.unblocked)

@@ -14,6 +14,9 @@ from terrainplume.physics.schemes.base import Parameter, Scheme
 from terrainplume.physics.schemes.similarity.convective import convective_parts
 from terrainplume.physics.schemes.similarity.stable import stable_parts
 
+_UNBLOCKED = 0.25
+"""Venkatram's ½ is for a level plume that the hill does not reflect. Kao's is twice as strong."""
+
 
 def _with_pins(air: Air) -> Air:
     scales = ("friction_velocity", "obukhov_length", "convective_velocity")
@@ -37,7 +40,9 @@ def plume(x: Array, air: Air, release: Release) -> list[Part]:
         rows = np.flatnonzero(share > 0)
         for part in regime(x, air.take(rows), release.take(rows)) if len(rows) else []:
             own = rows[part.rows]
-            parts.append(replace(part, rows=own, weight=part.weight * share[own]))
+            parts.append(
+                replace(part, rows=own, weight=part.weight * share[own], unblocked=_UNBLOCKED)
+            )
     return parts
 
 

@@ -11,9 +11,11 @@ from terrainplume.physics.rise import distance_to_final_rise, downwashed_height,
 from terrainplume.physics.schemes.base import in_quadrature
 from terrainplume.physics.schemes.similarity import common
 from terrainplume.physics.schemes.similarity.common import Flow
+from terrainplume.physics.vertical import MEAN_PER_SIGMA
 
 _LEAST_FLUX = 1e-10
 _LEAST_FREQUENCY = 1e-4
+_LATERAL_LENGTH = 10_000.0
 
 
 def final_distance(buoyancy: Array, release: Release, speed: Array) -> Array:
@@ -33,14 +35,13 @@ def _rise(
         ends = start, start + final / 2
         speed = np.maximum(sum(map(profiles.speed.at, ends)) / 2, LEAST_SPEED)
         frequency = np.maximum(np.sqrt(sum(map(profiles.buoyancy.at, ends)) / 2), _LEAST_FREQUENCY)
-        swing = 0.7 * frequency
         neutral_length = flux / (speed * air.friction_velocity**2)
         jet = np.minimum(
             3 * release.diameter * release.exit_velocity / speed,
             1.5 * np.cbrt(momentum / (speed * frequency)),
         )
         limits = (
-            2.66 * np.cbrt((flux + np.hypot(flux, swing * momentum)) / (frequency**2 * speed)),
+            2.66 * np.cbrt(flux / (frequency**2 * speed)),
             1.2 * neutral_length**0.6 * (start + 1.2 * neutral_length) ** 0.4,
             4 * flux**0.25 / frequency**0.75,
             common.bent_over_rise(
@@ -58,21 +59,28 @@ def elevated_spread(x: Array, flow: Flow, height: Array, frequency: Values) -> A
     return floats(free / np.sqrt(1 + free / 2 * inverse_length))
 
 
+def _aloft(height: Array, profiles: Profiles) -> Array:
+    """From 0 at the ground to 1 at the top of the boundary layer, whose eddies end there."""
+    return floats(np.minimum(height / profiles.depth, 1.0))
+
+
 def _vertical_spread(
     x: Array, flow: Flow, height: Array, frequency: Array, profiles: Profiles
 ) -> Array:
     """From the surface layer's σz at the ground to the elevated one at the top of the layer."""
-    air = profiles.air
+    air, share = profiles.air, _aloft(height, profiles)
     stability = np.maximum(1 / air.obukhov_length, 0.0)
-    surface = (
-        np.sqrt(2 / np.pi)
-        * air.friction_velocity
-        * x
-        / flow.speed
-        / np.cbrt(1 + 0.7 * x * stability)
-    )
-    share = np.minimum(height / profiles.depth, 1.0)
+    free = air.friction_velocity * x / flow.speed
+    surface = MEAN_PER_SIGMA * free / np.cbrt(1 + 0.7 * x * stability)
     return floats((1 - share) * surface + share * elevated_spread(x, flow, height, frequency))
+
+
+def _lateral_spread(x: Array, flow: Flow, height: Array, profiles: Profiles) -> Array:
+    """Aloft it is Taylor's σv t / (1 + t / 2T)^½, with T = 10 km / u as in CTDMPLUS."""
+    share = _aloft(height, profiles)
+    elevated = flow.sigma_v * x / flow.speed / np.sqrt(1 + x / (2 * _LATERAL_LENGTH))
+    within = common.lateral_spread(x, flow, height, profiles.depth)
+    return floats((1 - share) * within + share * elevated)
 
 
 def stable_parts(x: Array, air: Air, release: Release) -> list[Part]:
@@ -90,10 +98,8 @@ def stable_parts(x: Array, air: Air, release: Release) -> list[Part]:
         return flow, in_quadrature(ambient, own, release.sigma_z0)
 
     first = spread_in(height, height)[1]
-    flow, sigma_z = spread_in(*common.layer_below(height, first))
-    sigma_y = in_quadrature(
-        common.lateral_spread(x, flow, height, profiles.depth), own, release.sigma_y0
-    )
+    flow, sigma_z = spread_in(*common.layer_below(height, first * (1 - _aloft(height, profiles))))
+    sigma_y = in_quadrature(_lateral_spread(x, flow, height, profiles), own, release.sigma_y0)
     lid = np.maximum(profiles.depth, height + common.EDGE * first)
     veer = profiles.veer.at(start + final / 2)
     part = Part(np.arange(len(start)), sigma_y, sigma_z, height, flow.speed, lid, veer=veer)
