@@ -52,6 +52,13 @@ def stretched_profile(
     return floats((direct + image) / (2 * area))
 
 
+def _held_at_lid(overshoot: Values, loft: Values, sigma_z: Values) -> Array:
+    """The share that has reached the lid but not yet been let down: the limit of the images."""
+    from scipy.special import ndtr
+
+    return floats(ndtr(overshoot / sigma_z) - ndtr((overshoot - loft) / sigma_z))
+
+
 def vertical_density(
     receptor_height: Values,
     plume_height: Values,
@@ -101,5 +108,7 @@ def vertical_density(
         mixed = floats(sigma_z >= WELL_MIXED * depth)
     else:
         mixed = np.clip((sigma_z / depth - MIXING_BEGINS) / (WELL_MIXED - MIXING_BEGINS), 0, 1)
-    trapped = np.where(receptor_height > depth, 0.0, (1 - mixed) * folded + mixed / depth)
+    free_share = 1 - _held_at_lid(plume_height - depth, loft, sigma_z) if np.any(loft) else 1.0
+    trapped = (1 - mixed) * folded + mixed * free_share / depth
+    trapped = np.where(receptor_height > depth, 0.0, trapped)
     return np.where(lidded, trapped, free)

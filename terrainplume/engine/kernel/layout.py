@@ -79,7 +79,7 @@ WORK = np.dtype(
         for name, kind in _fields(
             f4=f"{_CELL_ROWS} distance across fraction sigma_y sigma_z plume_height strength "
             "slowness lid loft exponent length area relief hill_relief above depth inverse "
-            "density level value decayed strip_start strip_stop",
+            "density free_share level value decayed strip_start strip_stop",
             i4="node target",
         )
     ],

@@ -120,11 +120,18 @@ def _one_treatment(
         if raised:
             _add_image(work, count, profile, f32(2 * fold), ONE, ONE)
     for lane in range(count):
+        work.free_share[lane] = ONE
+    for lane in range(count if profile == Profile.LOFTED else 0):
+        overshoot, inverse = work.above[lane] - work.depth[lane], work.inverse[lane]
+        let_down = fn.normal_below((overshoot - work.loft[lane]) * inverse)
+        work.free_share[lane] = fn.normal_below(-overshoot * inverse) + let_down
+    for lane in range(count):
         per_depth = ONE / work.depth[lane]
         filled = work.sigma_z[lane] * per_depth
         mixed = fn.clamp((filled - _MIXING_BEGINS) / (_WELL_MIXED - _MIXING_BEGINS), ZERO, ONE)
         mixed = np.floor(mixed) if profile == Profile.GAUSSIAN else mixed
-        density = (ONE - mixed) * work.density[lane] * work.inverse[lane] + mixed * per_depth
+        density = (ONE - mixed) * work.density[lane] * work.inverse[lane]
+        density += mixed * work.free_share[lane] * per_depth
         work.density[lane] = density if work.height[lane] <= work.depth[lane] else ZERO
 
 
