@@ -137,7 +137,7 @@ def _simplified(text: str) -> str:
 
 def find_unit(text: str, quantity: str) -> Unit | None:
     """The unit of `quantity` that `text` spells: `kg/h`, `kg_h`, `kg per hour` or `kg h-1`."""
-    simple, known = _simplified(text), _UNITS[quantity]
+    simple, known = _simplified(text), _UNITS.get(quantity, {})
     return known.get(re.sub(r"[\s_]+", "", simple)) or known.get(re.sub(r"[\s_]+", "/", simple))
 
 

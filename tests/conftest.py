@@ -1,8 +1,16 @@
 import os
+import shlex
+import sys
+from collections import namedtuple
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+
+from terrainplume.cli import main
+from terrainplume.notes import log
+
+Outcome = namedtuple("Outcome", "status out err")
 
 settings.register_profile(
     "seeded",
@@ -29,3 +37,29 @@ def real_data():
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Runs the command in this process."""
+
+    def run(line, *more):
+        monkeypatch.setattr(sys, "argv", ["terrainplume", *shlex.split(line), *map(str, more)])
+        for name in ("handlers", "filters"):
+            monkeypatch.setattr(log, name, [])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return Outcome(ending.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def require():
+    """A missing program skips a test on a desk, and fails it in CI."""
+
+    def check(present, what):
+        if not present:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+    return check

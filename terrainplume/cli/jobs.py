@@ -1,7 +1,6 @@
 """The commands that take a scenario: run, puff, stack-height and siting."""
 
 from collections.abc import Callable
-from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -42,11 +41,7 @@ def carry_out(command: str, path: Path | None, options: dict[str, Any]) -> None:
 
 def _command(name: str, about: str, *groups: tuple[o.Option, ...]) -> Callable[..., None]:
     def command(scenario: Path | None, **options: Any) -> None:
-        carry_out(
-            name,
-            scenario,
-            {key: value for key, value in options.items() if value not in (None, [], ())},
-        )
+        carry_out(name, scenario, o.given(options))
 
     file = Annotated[
         Path | None,
@@ -56,13 +51,8 @@ def _command(name: str, about: str, *groups: tuple[o.Option, ...]) -> Callable[.
             show_default=False,
         ),
     ]
-    parameters = [
-        Parameter("scenario", Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=file)
-    ]
-    parameters += [option.parameter() for group in groups for option in group]
-    command.__signature__, command.__doc__ = Signature(parameters), about  # type: ignore[attr-defined]
-    command.__annotations__ = {each.name: each.annotation for each in parameters}
-    return command
+    options = [option for group in groups for option in group]
+    return o.with_options(command, about, ("scenario", file, None), options)
 
 
 _HOURS = (o.PLACE, o.CONDITION, o.WEATHER, o.MODEL, o.LIMITS)

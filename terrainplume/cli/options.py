@@ -1,7 +1,8 @@
 """The options of the four jobs. They are passed on as typed, and `Scenario` checks them."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from inspect import Parameter
+from inspect import Parameter, Signature
 from typing import Annotated, Any
 
 import typer
@@ -29,6 +30,26 @@ class Option:
         return Parameter(
             name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
         )
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value not in (None, [], ())}
+
+
+def with_options(
+    command: Callable[..., None],
+    about: str,
+    argument: tuple[str, Any, Any],
+    options: Iterable[Option],
+) -> Callable[..., None]:
+    """Give a command the signature that typer reads. `argument` is a name, type and default."""
+    name, kind, default = argument
+    first = Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=default, annotation=kind)
+    parameters = [first, *(option.parameter() for option in options)]
+    command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in parameters}
+    command.__doc__ = about
+    return command
 
 
 PLACE = (

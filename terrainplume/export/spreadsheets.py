@@ -23,7 +23,7 @@ def _as_text(cell: Any) -> Any:
     )
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def csv_bytes(table: pd.DataFrame) -> bytes:
     table = table.reset_index(allow_duplicates=True) if table.index.name else table.copy()
     for position, kind in enumerate(table.dtypes):
         if pd.api.types.is_string_dtype(kind):
@@ -32,7 +32,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         index=False, date_format="%Y-%m-%dT%H:%M", lineterminator="\n"
     )
     # Excel reads UTF-8 only if it is marked.
-    path.write_text(text, "ascii" if text.isascii() else "utf-8-sig", errors="replace")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
 
 def verdict_columns(findings: list[Finding]) -> list[str]:
@@ -95,4 +95,4 @@ def write_tables(study: Study, folder: Path) -> None:
             search.shares.round(5), pd.Index(search.heights, name="height"), labels
         )
     for name, table in tables.items():
-        write_csv(table, folder / f"{name}.csv")
+        (folder / f"{name}.csv").write_bytes(csv_bytes(table))

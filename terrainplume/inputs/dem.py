@@ -19,6 +19,8 @@ Locate: TypeAlias = Callable[[CRS | None], tuple[Array, Array]]
 """Gives the points in the CRS that a raster asks for."""
 _BLOCK = 1024
 _SAMPLES_PER_CELL = 4
+_READ_WHOLE = 8_000_000
+"""A window of so few pixels is not thinned, so that no ridge in it goes unseen."""
 
 
 @dataclass
@@ -78,7 +80,8 @@ def _add_raster(
     if not len(points):
         return
     pixels_per_cell = spacing / max(raster.cell_size)
-    step = max(int(pixels_per_cell / _SAMPLES_PER_CELL), 1)
+    spanned = np.ptp(columns[points]) * np.ptp(rows[points])
+    step = max(int(min(pixels_per_cell / _SAMPLES_PER_CELL, np.sqrt(spanned / _READ_WHOLE))), 1)
     reach = int(np.ceil(pixels_per_cell / step)) | 1 if crests and pixels_per_cell > 1.2 else 1
     with opened(raster.path) as dataset:
         for block in _blocks(columns[points], rows[points], _BLOCK * step):

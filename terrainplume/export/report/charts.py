@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from terrainplume.arrays import Array, floats
 from terrainplume.atmosphere.hours import Hours, Status
@@ -152,7 +153,7 @@ def rose_chart(hours: Hours) -> Figure:
         )
     axes.set_xticks(angles[::2], COMPASS[::2])
     axes.set_ylim(0, max(1.05 * reached.max(), 1))
-    axes.locator_params(axis="y", nbins=4)
+    axes.yaxis.set_major_locator(MaxNLocator(4, prune="lower"))
     axes.yaxis.set_major_formatter("{x:g}%")
     axes.set_rlabel_position(22.5 * int(np.argmin(reached[:, -1])))
     axes.grid(color="#d5d9dc")

@@ -87,7 +87,7 @@ def _readings(text: str) -> Iterator[tuple[str, str | None, bool]]:
 
 def _fits(unit: str, quantity: str) -> bool:
     other = {"flow": "normal flow", "rate": "flue concentration", "position": "length"}
-    kinds = {quantity, other.get(quantity, quantity)} - {"position"}
+    kinds = {quantity, "direction" if quantity == "degrees" else other.get(quantity, quantity)}
     return any(find_unit(unit, kind) for kind in kinds)
 
 

@@ -35,6 +35,8 @@ class Weather:
     typical: bool = False
     profile: pd.DataFrame | None = None
     """Measurements at several heights, a row for each."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The first file's header for each quantity, where it has headers."""
 
     @property
     def is_rose(self) -> bool:
@@ -104,6 +106,7 @@ def read_weather(scenario: Scenario, reading: Reading, site_longitude: float | N
     weather = Weather(
         label, one_row_an_hour(rows, reading.notes), clock, forms, position, all(typical)
     )
+    weather.columns = reports[0].columns
     if scenario.weather_profile:
         weather.profile = _read_profiles(scenario.weather_profile, weather, reading)
     return _within_size(weather)

@@ -1,0 +1,1 @@
+"""An AERMOD input file, as the settings and tables of a scenario."""

@@ -1,0 +1,68 @@
+"""Which kind of input a file is, from its content."""
+
+from itertools import islice
+from pathlib import Path
+
+from terrainplume.errors import InputError
+from terrainplume.inputs.aermod.runstream import is_runstream
+from terrainplume.inputs.rasters import opened
+from terrainplume.inputs.sources import SOURCES
+from terrainplume.inputs.tables.cells import HEADER_SEARCH_ROWS, binary_form, open_sheet
+from terrainplume.inputs.tables.headers import EMISSION, Field, Layout
+from terrainplume.inputs.tables.table import Reading, cell_text, header_score
+from terrainplume.inputs.weather import aermet, formats
+from terrainplume.inputs.weather.table import WEATHER
+from terrainplume.notes import Notes
+from terrainplume.textfiles import read_text
+
+_RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".hgt", ".dem", ".vrt", ".img", ".xyz", ".nc", ".bil")
+_ANY = Layout("input", (*SOURCES.fields, *WEATHER.fields, Field("stat", None, "statistic")), True)
+
+
+def _is_raster(path: Path) -> bool:
+    if path.suffix.lower() in _RASTER_SUFFIXES or path.is_dir():
+        return True
+    try:
+        with opened(path) as dataset:
+            # GDAL takes any three columns of numbers for a raster.
+            return bool(dataset.count and dataset.driver != "XYZ")
+    except InputError:
+        return False
+
+
+def _table_kind(path: Path, reading: Reading) -> str:
+    score = header_score(_ANY)
+    sheet = open_sheet(path, "sources", score, Notes(), reading.encoding)
+    rows = [row for _, row in islice(sheet.rows, HEADER_SEARCH_ROWS)]
+    headers = (_ANY.recognise(cell_text(cell)) for cell in max(rows, key=score, default=[]))
+    names = {header.name for header in headers if header}
+    emits, timed = any(name.startswith(EMISSION) for name in names), names & {"time", "date", "day"}
+    if "wind_speed" in names or "wind_from" in names:
+        return "weather"
+    if timed:
+        return "emissions" if emits else "observed"
+    if emits or names & {"mass", "diameter", "exit_velocity"}:
+        return "sources"
+    if "stat" in names:
+        return "limits"
+    if sheet.geometry is not None or "wkt" in names:
+        return "receptors" if "id" in names else "area"
+    if not names:
+        raise InputError(
+            f"{path}: is no DEM, weather or known table. Check its header, or give --as."
+        )
+    return "receptors"
+
+
+def kind_of(path: Path, reading: Reading) -> str:
+    if _is_raster(path):
+        return "dem"
+    if binary_form(path) is None:
+        text = read_text(path, Notes(), reading.encoding)
+        if is_runstream(text):
+            return "aermod"
+        if aermet.is_profile(text):
+            return "profile"
+        if formats.is_fixed_format(text) or formats.station_for(formats.names_in(text)):
+            return "weather"
+    return _table_kind(path, reading)

@@ -1,0 +1,109 @@
+"""The facts of a table of sources, receptors, emissions or observations."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from terrainplume.arrays import Array
+from terrainplume.figures import figure
+from terrainplume.inputs.clock import HOUR
+from terrainplume.inputs.frame import crs_label, parse_crs
+from terrainplume.inputs.inspection import Facts, listed
+from terrainplume.inputs.inspection.weather import period
+from terrainplume.inputs.places import read_places
+from terrainplume.inputs.rates import emission_columns
+from terrainplume.inputs.receptors import RECEPTORS, read_receptors
+from terrainplume.inputs.series import EMISSIONS, OBSERVED
+from terrainplume.inputs.site import AREAS
+from terrainplume.inputs.sources import SOURCES, Pollutant, Source, read_sources
+from terrainplume.inputs.tables.headers import EMISSION
+from terrainplume.inputs.tables.table import OTHER, Reading, Table, read_table
+from terrainplume.inputs.tables.times import read_stamps
+from terrainplume.scenario.model import Scenario
+
+LAYOUTS = {
+    "sources": SOURCES,
+    "receptors": RECEPTORS,
+    "emissions": EMISSIONS,
+    "observed": OBSERVED,
+    "area": AREAS,
+}
+_USUAL_UNITS = {
+    "length": "m",
+    "speed": "m/s",
+    "temperature": "K",
+    "rate": "g/s",
+    "flow": "m³/s",
+    "amount": "g",
+}
+_SHOWN = 10
+
+
+def _columns(table: Table) -> Facts:
+    lines = []
+    for name, header in table.headers.items():
+        usual = _USUAL_UNITS.get(header.quantity or "")
+        unit = f", in {header.unit}" if header.unit else f", in {usual} by default" if usual else ""
+        meaning = name.replace(EMISSION, "emission ").replace(OTHER, "the monitor ").strip()
+        lines.append(f"'{header.text}' is {meaning}{unit}")
+    return listed("Columns", lines + [f"'{text}' is not used" for text in table.ignored])
+
+
+def _span(values: Array) -> str:
+    known = values[~np.isnan(values)]
+    return f"{known.min():.8g} to {known.max():.8g}" if known.size else "empty"
+
+
+def source_lines(sources: list[Source], pollutants: list[Pollutant]) -> Facts:
+    lines = []
+    for each in sources[:_SHOWN]:
+        exhaust = "ambient" if np.isnan(each.exit_temperature) else f"{each.exit_temperature:.5g} K"
+        rates = [
+            f"{pollutant.name} {rate:.5g} {'Bq' if pollutant.activity else 'g'}/s"
+            for pollutant, rate in zip(pollutants, each.rates, strict=True)
+        ]
+        stack = f"{each.diameter:.4g} m wide, {each.exit_velocity:.4g} m/s, {exhaust}"
+        parts = [each.kind, f"{each.height:.5g} m high", *[stack] * bool(each.diameter)]
+        emitted = rates if np.isnan(each.mass) else [f"mass {figure(each.mass)}"]
+        lines.append(f"{each.id}: {', '.join(parts + emitted)}")
+    return listed(
+        "Sources", lines + [f"and {len(sources) - _SHOWN:,} more"] * (len(sources) > _SHOWN)
+    )
+
+
+def _placed(table: Table, scenario: Scenario) -> Facts:
+    crs = parse_crs(scenario.crs, "--crs") if scenario.crs else None
+    places = read_places(table, crs, scenario.crs == "local")
+    x, y = shapely.get_coordinates(places.shapes).T
+    unstated = crs_label(crs) if scenario.crs else "not stated: that of --crs, or of the DEM"
+    facts = [
+        ("CRS", crs_label(places.crs) if places.stated.any() else unstated),
+        ("Extent", f"x {_span(x)}, y {_span(y)}"),
+    ]
+    if table.layout is SOURCES:
+        facts += source_lines(*read_sources(table, places.shapes, scenario, "mass" in table))
+    elif table.layout is RECEPTORS:
+        at = read_receptors(table, places.shapes, 0.0)
+        facts += [("Heights", f"{_span(at.height)} m"), ("Elevations", _span(at.elevation))]
+    return facts
+
+
+def _timed(table: Table) -> Facts:
+    stamps = read_stamps(table)
+    times = pd.DatetimeIndex(stamps.times.unique()) - HOUR * int(stamps.hour_ending)
+    absent = int((times.max() - times.min()) / HOUR) + 1 - len(times)
+    rates = [
+        f"{name or 'emission'} {_span(each.values)} {'Bq' if each.activity else 'g'}/s"
+        for name, each in emission_columns(table).items()
+    ]
+    return [("Period", period(times)), ("Gaps", f"{max(absent, 0)} hours"), *listed("Rates", rates)]
+
+
+def describe_table(path: Path, kind: str, scenario: Scenario, reading: Reading) -> Facts:
+    table = read_table(path, LAYOUTS[kind], reading, keep_others=kind == "observed")
+    facts = [("Format", table.sheet.form), ("Rows", str(len(table))), *_columns(table)]
+    return facts + (
+        _timed(table) if kind in ("emissions", "observed") else _placed(table, scenario)
+    )
