@@ -41,7 +41,7 @@ def calendar(listed: pd.DatetimeIndex, notes: Notes) -> tuple[pd.DatetimeIndex, 
 def spread_directions(direction: Array, times: pd.DatetimeIndex, notes: Notes) -> Array:
     """Directions that come in steps, each moved within its step so that maps show no spokes.
 
-    The shift follows the golden ratio through the hours of the year: even, and the same each run.
+    A year's hours in one step are shifted in turn by the golden ratio: evenly, and repeatably.
     """
     known = direction[~np.isnan(direction)]
     if len(known) < _LEAST_FOR_SPREADING:
@@ -55,6 +55,8 @@ def spread_directions(direction: Array, times: pd.DatetimeIndex, notes: Notes) -
             notes.assume(
                 f"Wind directions come in steps of {step:g}°; each is spread within its step."
             )
-            hour = (times.day_of_year.to_numpy() * 24 + times.hour.to_numpy()) * _GOLDEN % 1
-            return floats(np.where(on_step, (nearest + (hour - 0.5) * step) % 360, direction))
+            sector = pd.Series(np.where(on_step, nearest % 360 / step, -1))
+            turn = sector.groupby([sector, times.year]).cumcount() + sector
+            shift = (turn.to_numpy() * _GOLDEN % 1 - 0.5) * step
+            return floats(np.where(on_step, (nearest + shift) % 360, direction))
     return direction

@@ -59,7 +59,8 @@ class Clock:
             self.offset = (
                 (float(offsets.min()) if offsets.any() else None) if is_utc else zone_offset
             )
-        return times + pd.to_timedelta((self.local_offset(label) - offsets) * 3600, unit="s")
+        shift = pd.to_timedelta(np.round((self.local_offset(label) - offsets) * 3600), unit="s")
+        return (times + shift).as_unit("s")
 
 
 def _wall_clock_offsets(times: pd.DatetimeIndex, zone: tzinfo, label: str) -> np.ndarray:

@@ -9,11 +9,19 @@ from tests.models import model_of
 @pytest.mark.parametrize(
     ("knots", "tenths", "feet", "sun", "expected"),
     [
-        (1, 0, 30000, 65, "A"), (8, 0, 30000, 65, "B"), (13, 0, 30000, 65, "C"), (5, 0, 30000, 25, "C"),
-        (5, 7, 3000, 65, "C"), (3, 10, 3000, 65, "D"), (3, 10, 3000, -20, "D"), (5, 2, 30000, -20, "F"),
-        (5, 7, 30000, -20, "E"), (9, 2, 30000, -20, "E"), (12, 2, 30000, -20, "D"),
+        (1, 0, 30000, 65, "A"),
+        (8, 0, 30000, 65, "B"),
+        (13, 0, 30000, 65, "C"),
+        (5, 0, 30000, 25, "C"),
+        (5, 7, 3000, 65, "C"),
+        (3, 10, 3000, 65, "D"),
+        (3, 10, 3000, -20, "D"),
+        (5, 2, 30000, -20, "F"),
+        (5, 7, 30000, -20, "E"),
+        (9, 2, 30000, -20, "E"),
+        (12, 2, 30000, -20, "D"),
     ],
-)  # fmt: skip
+)
 def test_turners_key(knots, tenths, feet, sun, expected):
     values = np.array([[knots * 0.5144], [tenths / 10], [feet * 0.3048], [sun]])
     assert "ABCDEF"[int(stability.turner_class(*values, values[3] > 0)[0])] == expected

@@ -102,7 +102,7 @@ def test_any_storage_gives_the_same_ground(form):
 
 
 def test_state_plane_feet_equal_utm_metres():
-    def result(crs, cell, z_unit, **settings):
+    def result(crs, cell, unit, **settings):
         to_ground = Transformer.from_crs(
             crs, CRS("+proj=tmerc +lon_0=-105 +lat_0=39.5"), always_xy=True
         )
@@ -112,7 +112,7 @@ def test_state_plane_feet_equal_utm_metres():
             *to_ground.transform(*(transform @ np.meshgrid(*2 * [np.arange(300) + 0.5])))
         )
         return run(
-            dem=write_raster("dem.tif", heights / z_unit, transform, crs),
+            dem=write_raster("dem.tif", heights / unit, transform, crs),
             no_grid=True,
             source=[on_globe(-105, 39.5, height=50, emission_rate=1)],
             receptor=[on_globe(-104.988, 39.5)],
@@ -189,13 +189,14 @@ def test_only_the_window_of_a_huge_mosaic_is_read():
             f'yOff="{at}" xSize="121" ySize="121"/></SimpleSource>'
         )
 
+    sources = source(write_dem(), 5000) + source("absent.tif", 5200)
     corner = ", ".join(map(str, (TRANSFORM @ Affine.translation(-5000, -5000)).to_gdal()))
     write(
         "mosaic.vrt",
         '<VRTDataset rasterXSize="60000" '
         f'rasterYSize="60000"><SRS>{UTM}</SRS><GeoTransform>{corner}</GeoTransform>'
         '<VRTRasterBand dataType="Float32" '
-        f'band="1">{source(write_dem(), 5000)}{source("absent.tif", 5200)}</VRTRasterBand></VRTDataset>',
+        f'band="1">{sources}</VRTRasterBand></VRTDataset>',
     )
     mosaic, tile = (
         run(dem=dem, source=[ON_MAP], crs=UTM, radius=2000) for dem in ("mosaic.vrt", "dem.tif")

@@ -98,20 +98,23 @@ FORMS = {
     "NOAA LCD": _text(
         "STATION,DATE,HourlyDryBulbTemperature,HourlySkyConditions,HourlyWindDirection,HourlyWindSpeed\n",
         lambda h: (
-            f"72500012345,{h.start:%Y-%m-%dT%H}:51:00,{32 + 1.8 * h.celsius:.1f},{_sky(h)},{h.bearing:03},{h.speed / 0.44704:.6f}"
+            f"72500012345,{h.start:%Y-%m-%dT%H}:51:00,{32 + 1.8 * h.celsius:.1f},{_sky(h)},"
+            f"{h.bearing:03},{h.speed / 0.44704:.6f}"
         ),
     ),
     "Iowa Mesonet ASOS": _text(
         "station,valid,tmpf,drct,sknt,skyc1,skyl1\n",
         lambda h: (
-            f"XXX,{h.utc:%Y-%m-%d %H}:51,{32 + 1.8 * h.celsius:.1f},{h.bearing},{h.speed * 3600 / 1852:.6f},{_sky(h)[:3]},M"
+            f"XXX,{h.utc:%Y-%m-%d %H}:51,{32 + 1.8 * h.celsius:.1f},{h.bearing},"
+            f"{h.speed * 3600 / 1852:.6f},{_sky(h)[:3]},M"
         ),
     ),
     "Open-Meteo": _text(
         "latitude,longitude,elevation,utc_offset_seconds,timezone\n40.0,-90.0,100,0,GMT\n\n"
         "time,temperature_2m (°C),wind_speed_10m (km/h),wind_direction_10m (°),cloud_cover (%)\n",
         lambda h: (
-            f"{h.utc_end:%Y-%m-%dT%H:%M},{h.celsius},{3.6 * h.speed:.2f},{h.bearing},{100 * h.overcast}"
+            f"{h.utc_end:%Y-%m-%dT%H:%M},{h.celsius},{3.6 * h.speed:.2f},"
+            f"{h.bearing},{100 * h.overcast}"
         ),
     ),
     "Meteostat": _text(

@@ -1,0 +1,78 @@
+"""The product as a process of its own."""
+
+import os
+import signal
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+
+from tests.files import WEST_WIND_OPTIONS, summary_in, write_table
+from tests.models import STACK, random_weather
+
+COMMAND = [sys.executable, "-m", "terrainplume"]
+
+
+def test_help_loads_no_heavy_library():
+    ended = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert "stack-height" in ended.stdout
+    assert "numpy" not in ended.stderr
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("sent", ["SIGINT", "SIGKILL"])
+def test_a_stopped_run_leaves_earlier_results_and_the_next_works(cli, sent):
+    line = f"run --sources {write_table('a.csv', STACK)} --out out --overwrite --no-report"
+    cli(f"{line} {WEST_WIND_OPTIONS} --resolution 500")
+    before = summary_in("out")
+    random_weather(1, 8760).to_csv("year.csv", index=False)
+    command = [*COMMAND, *line.split(), "--weather", "year.csv", "--resolution", "2"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        process.stderr.readline()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(2)
+        process.send_signal(getattr(signal, sent))
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode
+    assert summary_in("out") == before
+    assert cli(f"{line} {WEST_WIND_OPTIONS} --resolution 500").status == 0
+
+
+def test_the_demo_runs_from_a_built_wheel_over_earlier_results(cli, tmp_path):
+    (wheel,) = WheelBuilder(str(Path(__file__).parents[2])).build(
+        directory=str(tmp_path), versions=["standard"]
+    )
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall("site")
+    cli(
+        f"run --sources {write_table('a.csv', STACK)} {WEST_WIND_OPTIONS} --resolution 500 --out "
+        "outputs/demo"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    ended = subprocess.run([*COMMAND, "demo"], env=environment, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr
+    assert "Compiling" in ended.stderr
+    first, second = summary_in("outputs/demo"), summary_in("outputs/demo/stack-height")
+    assert Path(first["settings"]["sources"]).is_relative_to(tmp_path / "site")
+    assert (first["verdict"], second["verdict"]) == ("exceeded", "met")
+    assert 45 < second["stack_height"] < 150
+    assert Path("outputs/demo/report.html").stat().st_size < 10**7
+
+
+def test_code_is_cached_elsewhere_if_the_usual_place_cannot_be_written(monkeypatch, tmp_path):
+    from terrainplume.engine.kernel import compiling
+
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    folder = compiling._cache_folder.__wrapped__()
+    assert folder.is_dir()
+    assert folder.is_relative_to(tmp_path)

@@ -1,0 +1,79 @@
+"""Real Dask processes on the loopback address."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import Client
+
+import terrainplume as tp
+from terrainplume.engine import cluster
+from tests.files import run, write_dem
+from tests.models import random_weather
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """The scheduler's address, and two workers that cannot see the job's files."""
+    (tmp_path / "elsewhere").mkdir()
+    started = []
+
+    def start(*words):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *words, *local]
+        started.append(subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL))
+        return started[-1]
+
+    try:
+        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        card, deadline = Path("elsewhere/scheduler.json"), time.monotonic() + 90
+        while not (card.exists() and card.read_text().endswith("}")):
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        address = json.loads(card.read_text())["address"]
+        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=90)
+        yield address, workers
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def test_results_equal_local_ones_also_when_a_worker_is_killed(dask, monkeypatch):
+    address, workers = dask
+    settings = {
+        "dem": write_dem(),
+        "resolution": 25,
+        "weather": random_weather(1, 500),
+        "stat": ["mean", "1h_rank9"],
+    }
+    local, fetch, fetched = run(**settings).layers, cluster._result, []
+    monkeypatch.setattr("terrainplume.engine.gridded.CELLS_PER_TASK", 1000)
+
+    def fetch_then_kill(*arguments):
+        fetched.append(fetch(*arguments))
+        if len(fetched) == 20:
+            workers[0].kill()
+        return fetched[-1]
+
+    monkeypatch.setattr(cluster, "_result", fetch_then_kill)
+    for _ in range(2):
+        for name, layer in run(**settings, scheduler=address).layers.items():
+            np.testing.assert_array_equal(layer.values, local[name].values)
+    assert len(fetched) == 32
+    assert workers[0].wait(10)
+
+
+def test_an_unreachable_scheduler(monkeypatch):
+    monkeypatch.setattr(cluster, "_PATIENCE", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        with pytest.raises(tp.InputError, match="no Dask scheduler answers"):
+            run(radius=500, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
