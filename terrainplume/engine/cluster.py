@@ -65,15 +65,12 @@ def _count_threads(client: Any, address: str) -> int:
 
 
 def _result(task: Any, client: Any, address: str) -> Array:
-    from distributed import wait
-
-    while not task.done():
+    while True:
         try:
-            wait(task, timeout=_PATIENCE)
+            values: Array = task.result(timeout=_PATIENCE)
+            return values
         except TimeoutError:
             _count_threads(client, address)
-    values: Array = task.result()
-    return values
 
 
 def on_cluster(

@@ -54,8 +54,9 @@ def show(browser, tmp_path):
 def on_screen(page, x, y, crs=UTM):
     lon, lat = Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
     script = """at => {
-      const box = document.querySelector(".folium-map"), point = window[box.id].latLngToContainerPoint(at);
-      return [point.x + box.getBoundingClientRect().x + 1, point.y + box.getBoundingClientRect().y + 1];
+      const box = document.querySelector(".folium-map"), corner = box.getBoundingClientRect();
+      const point = window[box.id].latLngToContainerPoint(at);
+      return [point.x + corner.x + 1, point.y + corner.y + 1];
     }"""
     return tuple(page.evaluate(script, [lat, lon]))
 

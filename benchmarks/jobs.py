@@ -1,0 +1,72 @@
+"""The other jobs, each beside the plain year of the same run."""
+
+import subprocess
+
+import numpy as np
+import shapely
+
+import terrainplume as tp
+from benchmarks.workload import COMMAND, CONDITION, Workload, command, engine, seconds, show
+from terrainplume.engine.gridded import band_points, read_ground
+from terrainplume.engine.job import prepare
+from terrainplume.scenario.model import DISPERSIONS
+
+
+def main() -> None:
+    work = Workload.from_arguments()
+    site = prepare(tp.Scenario(**work.settings())).site
+    assert site.grid
+    (x, y), area = site.frame.centre, site.grid.size * np.prod(site.grid.cell_size)
+
+    def cells(count: int) -> dict[str, float]:
+        return {"resolution": float(np.sqrt(area / count))}
+
+    def report(label: str, time: float) -> None:
+        show(label, f"{time:6.2f} s, {time / year:5.2f} plain years")
+
+    stack = engine(work.settings())[0]
+    year = command("run", work.settings(no_report=True))[0]
+    report("the plain year, with no report", year)
+    report("what the report adds", command("run", work.settings())[0] - year)
+    report("--help", seconds(lambda: subprocess.run([*COMMAND, "--help"], capture_output=True)))
+    report(
+        "one condition, with the report",
+        command("run", work.settings(**CONDITION, half_life="4h"))[0],
+    )
+
+    quarry = {
+        "id": "a",
+        "wkt": shapely.box(x, y, x + 200, y + 200).wkt,
+        "height": 2,
+        "emission_SO2": 1,
+    }
+    show(
+        "a 200 m area over one stack, in the engine",
+        f"{engine(work.settings(source=[quarry]))[0] / stack:6.2f}",
+    )
+
+    job = prepare(tp.Scenario(**work.settings(terrain="streamline", **cells(10**6))))
+    assert job.site.grid
+    ground = read_ground(job, job.site.grid)
+    report(
+        "hill heights of a million cells",
+        seconds(lambda: band_points(job, ground, range(ground.grid.height)), 1),
+    )
+
+    release = {"source": [work.stacks(1)[0] | {"mass": 1000}], "time": list(range(200, 4001, 200))}
+    puff = work.settings(**CONDITION, **release, **cells(10**6), no_report=True)
+    for name in DISPERSIONS:
+        report(
+            f"puff, a million cells, 20 times, {name}",
+            command("puff", puff | {"dispersion": name})[0],
+        )
+    report("the same for ten minutes' release", command("puff", puff | {"duration": 600})[0])
+    report("the same with the report", command("puff", puff | {"no_report": False})[0])
+
+    limits = work.settings(limits="eu-2008", stat=None, receptor=work.places(21)[1:])
+    report("stack-height, 250,000 cells", command("stack-height", limits | cells(250_000))[0])
+    report("siting, 40,000 sites, 20 receptors", command("siting", limits | cells(40_000))[0])
+
+
+if __name__ == "__main__":
+    main()
