@@ -98,16 +98,17 @@ def baseline(settings: dict[str, Any]) -> float:
     at = band_points(job, read_ground(job, job.site.grid), range(job.site.grid.height))
     known = np.isfinite(at.elevation)
     east, north = at.east[known], at.north[known]
-    above = job.site.sources[0].base_elevation + 50 - at.elevation[known]
+    z = h = at.elevation[known]
+    plume = job.site.sources[0].base_elevation + 50
 
     def hours() -> None:
         for angle in np.linspace(0, 2 * np.pi, _BASELINE_HOURS):
             x = np.maximum(east * np.sin(angle) + north * np.cos(angle), 1.0)
             y = east * np.cos(angle) - north * np.sin(angle)
             sigma_y, sigma_z = 0.08 * x / np.sqrt(1 + 1e-4 * x), 0.06 * x / np.sqrt(1 + 1.5e-3 * x)
-            np.exp(-0.5 * ((y / sigma_y) ** 2 + (above / sigma_z) ** 2)) / (
-                np.pi * 3 * sigma_y * sigma_z
-            )
+            vertical = np.exp(-((z - plume) ** 2) / (2 * sigma_z**2))
+            vertical += np.exp(-((z + plume - 2 * h) ** 2) / (2 * sigma_z**2))
+            np.exp(-(y**2) / (2 * sigma_y**2)) * vertical / (2 * np.pi * 3 * sigma_y * sigma_z)
 
     return len(east) * _BASELINE_HOURS / seconds(hours)
 

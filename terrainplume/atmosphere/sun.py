@@ -16,20 +16,26 @@ class Sun:
     """Turner's day: from an hour after sunrise to an hour before sunset."""
 
 
-def sun_in(hours: pd.DatetimeIndex, latitude: float, longitude: float, utc_offset: float) -> Sun:
-    from pvlib import solarposition
+# Spencer's (1971) series in the day's angle, in radians: a constant, then cosines and sines.
+# pvlib has them too, but takes longer to import than a year takes to read.
+_DECLINATION = (0.006918, -0.399912, 0.070257, -0.006758, 0.000907, -0.002697, 0.00148)
+_EQUATION_OF_TIME = (0.0000075, 0.001868, -0.032077, -0.014615, -0.040849, 0.0, 0.0)
 
+
+def sun_in(hours: pd.DatetimeIndex, latitude: float, longitude: float, utc_offset: float) -> Sun:
     def elevation(minutes: float) -> Array:
-        times = (hours + pd.Timedelta(minutes=minutes - 60 * utc_offset)).tz_localize("UTC")
-        day = times.day_of_year.to_numpy()
-        clock_hours = times.hour.to_numpy() + times.minute.to_numpy() / 60
-        angle = (
-            15 * (clock_hours - 12) + longitude + solarposition.equation_of_time_spencer71(day) / 4
+        utc = hours + pd.Timedelta(minutes=minutes - 60 * utc_offset)
+        clock = utc.hour.to_numpy() + utc.minute.to_numpy() / 60
+        day = 2 * np.pi * (utc.day_of_year.to_numpy() - 1) / 365
+        terms = [day**0, *(wave(n * day) for n in (1, 2, 3) for wave in (np.cos, np.sin))]
+        declination, correction = np.dot([_DECLINATION, _EQUATION_OF_TIME], terms)
+        hour_angle, north = (
+            np.radians(15 * (clock - 12) + longitude) + correction,
+            np.radians(latitude),
         )
-        zenith = solarposition.solar_zenith_analytical(
-            np.radians(latitude), np.radians(angle), solarposition.declination_spencer71(day)
-        )
-        return floats(90 - np.degrees(zenith))
+        sine = np.sin(north) * np.sin(declination)
+        sine += np.cos(north) * np.cos(declination) * np.cos(hour_angle)
+        return floats(np.degrees(np.arcsin(np.clip(sine, -1, 1))))
 
     return Sun(elevation(30), (elevation(-30) > 0) & (elevation(90) > 0))
 

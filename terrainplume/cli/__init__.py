@@ -1,5 +1,7 @@
 """The command line. Heavy libraries are imported only once a command runs."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -15,6 +17,9 @@ def main() -> None:
 
     # Our own threads do the work; BLAS's would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage; sweeping them, now and at exit, takes half a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from pvlib.solarposition import get_solarposition
 
 from terrainplume.atmosphere import stability
+from terrainplume.atmosphere.sun import sun_in
 from tests.models import model_of
 
 
@@ -25,6 +27,16 @@ from tests.models import model_of
 def test_turners_key(knots, tenths, feet, sun, expected):
     values = np.array([[knots * 0.5144], [tenths / 10], [feet * 0.3048], [sun]])
     assert "ABCDEF"[int(stability.turner_class(*values, values[3] > 0)[0])] == expected
+
+
+@pytest.mark.parametrize(("latitude", "longitude", "offset"), [(47, -114, -7), (-34, 151, 10)])
+def test_the_sun_agrees_with_nrels_algorithm(latitude, longitude, offset):
+    hours = pd.date_range("2021", periods=8760, freq="h")
+    middles = (hours + pd.Timedelta(hours=0.5 - offset)).tz_localize("UTC")
+    expected = get_solarposition(middles, latitude, longitude)["elevation"]
+    np.testing.assert_allclose(
+        sun_in(hours, latitude, longitude, offset).elevation, expected, atol=0.7
+    )
 
 
 def test_golders_chart_over_grass():

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from terrainplume.units import find_unit
 
@@ -18,6 +18,7 @@ _NAMED_EMISSION = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Text without case, spacing or punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
@@ -65,7 +66,7 @@ class Layout:
 
     def recognise(self, text: str) -> Header | None:
         text = text.strip().lstrip("#").strip()
-        if len(text) > 200:
+        if len(text) > 200 or not any(map(str.isalpha, text)):
             return None
         for name, unit, bracketed in _readings(text):
             if plain(name) in self._spellings:
