@@ -11,7 +11,7 @@ import numpy as np
 from terrainplume.arrays import Array
 from terrainplume.engine.cells import Cells, Points, scattered_cells
 from terrainplume.engine.kernel.compiling import announcing
-from terrainplume.engine.kernel.layout import LANES, WORK, Scene, Tables
+from terrainplume.engine.kernel.layout import LANES, WORK, Scene, Tables, aligned_zeros
 from terrainplume.engine.kernel.tiles import advance
 from terrainplume.engine.ledger import Ledger, StatisticsLedger
 from terrainplume.engine.model import Model
@@ -76,7 +76,7 @@ class Runner:
             tables = with_streamlines(self.model, tables)
         if hours in self._kept or self._kept_bytes < _KEPT_TABLE_BYTES:
             self._kept_bytes += (
-                0 if hours in self._kept else tables.pool.nbytes + tables.parts.nbytes
+                0 if hours in self._kept else tables.curves.pool.nbytes + tables.parts.nbytes
             )
             self._kept[hours] = tables
         return tables
@@ -100,7 +100,7 @@ class Runner:
         results: Array,
     ) -> None:
         tiles, values, scene = cells.tiles[batch], cells.values[batch], self._scene(treatment)
-        states = np.zeros((len(tiles), ledger.rows, values.shape[2]), np.float32)
+        states = aligned_zeros((len(tiles), ledger.rows, values.shape[2]), np.float32)
         counters = np.zeros((len(tiles), len(ledger.tallies), 2), np.int32)
         size = max(min(_TILES_PER_TASK, len(tiles) // (4 * self.threads)), 1)
         tasks = [slice(first, first + size) for first in range(0, len(tiles), size)]
@@ -119,8 +119,8 @@ class Runner:
                     ledger.weights,
                     tables,
                     scene,
-                    np.zeros(2, WORK),
-                    np.zeros((len(scene.halvings), LANES), np.float32),
+                    aligned_zeros((2,), WORK),
+                    aligned_zeros((len(scene.halvings), LANES), np.float32),
                     stop,
                 )
 

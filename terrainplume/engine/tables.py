@@ -7,13 +7,14 @@ import numpy as np
 from terrainplume.arrays import Array, Values, floats
 from terrainplume.atmosphere.hours import Status
 from terrainplume.constants import MINIMUM_DISTANCE
-from terrainplume.engine.kernel.layout import NO_LID, PART, Curve, Tables
+from terrainplume.engine.kernel.layout import NO_LID, PART, Curve, Curves, Tables
 from terrainplume.engine.model import Cases, Model, release_of
 from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.terrain import HILL_HEIGHTS
-from terrainplume.physics.vertical import MEAN_PER_SIGMA, stretched_scale
+from terrainplume.physics.vertical import MEAN_PER_SIGMA, free_share, stretched_scale
 
 _MANTISSA_BITS = 23
+_STEPS_PER_OCTAVE = 32
 _VALUES_AT_ONCE = 100_000
 """Few enough for a scheme's working arrays to stay in the processor's cache."""
 _GREATEST_RELIEF = 10_000.0
@@ -31,7 +32,7 @@ class Reach:
 
 def distance_nodes(model: Model, reach: Reach) -> tuple[Array, int]:
     """Distances that are evenly spaced within each octave, and the zero bits that they end in."""
-    shift = _MANTISSA_BITS - int(np.log2(model.scheme.steps_per_octave))
+    shift = _MANTISSA_BITS - int(np.log2(_STEPS_PER_OCTAVE))
     may_be_wide = model.pinned or any(each.release["sigma_y0"] for each in model.emitters)
     least = max(0.0 if may_be_wide else reach.nearest / _ABEAM, MINIMUM_DISTANCE)
     most = max(reach.farthest, 4 * least) + model.pinned.get("shear", 0.0) * _GREATEST_RELIEF
@@ -48,6 +49,8 @@ def _curves(part: Part) -> dict[Curve, Values]:
         Curve.LID: part.lid,
         Curve.LOFT: part.loft,
     }
+    if part.profile == Profile.LOFTED:
+        curves[Curve.FREE_SHARE] = free_share(part)
     if part.profile == Profile.STRETCHED:
         length, area = stretched_scale(MEAN_PER_SIGMA, part.exponent)
         curves |= {Curve.EXPONENT: part.exponent, Curve.LENGTH: length, Curve.AREA: area}
@@ -135,9 +138,7 @@ def build_tables(model: Model, hours: range, reach: Reach) -> Tables:
         hours.start,
         np.searchsorted(cases.hour[parts["case"]], np.arange(hours.start, hours.stop + 1)),
         parts,
-        nodes,
-        shift,
-        np.concatenate(pool.blocks),
+        Curves(nodes, shift, np.concatenate(pool.blocks)),
         (cases.rates * model.output_scales).astype(np.float32),
         np.zeros((len(hours), 0), np.float32),
     )

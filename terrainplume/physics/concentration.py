@@ -13,7 +13,7 @@ from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.release import Release
 from terrainplume.physics.schemes import Scheme
 from terrainplume.physics.terrain import Treatment
-from terrainplume.physics.vertical import vertical_density
+from terrainplume.physics.vertical import free_share, vertical_density
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,14 @@ def vertical_term(
         part.lid, ground.relief, terrain.height_above_ground(treatment, yields_to, ground.relief)
     )
     return vertical_density(
-        ground.receptor_height, height, part.sigma_z, depth, part.profile, part.exponent, part.loft
+        ground.receptor_height,
+        height,
+        part.sigma_z,
+        depth,
+        part.profile,
+        part.exponent,
+        part.loft,
+        free_share(part),
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from terrainplume.arrays import Array, Values, floats
 from terrainplume.physics.kao import reflected_gaussian
-from terrainplume.physics.parts import Profile
+from terrainplume.physics.parts import Part, Profile
 
 WELL_MIXED = 1.6
 """σz over the layer's depth from which a plume fills the layer evenly (ISC3)."""
@@ -52,11 +52,14 @@ def stretched_profile(
     return floats((direct + image) / (2 * area))
 
 
-def _held_at_lid(overshoot: Values, loft: Values, sigma_z: Values) -> Array:
-    """The share that has reached the lid but not yet been let down: the limit of the images."""
+def free_share(part: Part) -> Values:
+    """What buoyancy is not holding at the lid: the limit of a lofted part's images."""
+    if part.profile != Profile.LOFTED:
+        return 1.0
     from scipy.special import ndtr
 
-    return floats(ndtr(overshoot / sigma_z) - ndtr((overshoot - loft) / sigma_z))
+    overshoot = part.height - part.lid
+    return floats(ndtr(-overshoot / part.sigma_z) + ndtr((overshoot - part.loft) / part.sigma_z))
 
 
 def vertical_density(
@@ -67,11 +70,13 @@ def vertical_density(
     profile: Profile = Profile.GAUSSIAN,
     exponent: Values = 2.0,
     loft: Values = 0.0,
+    mixable: Values = 1.0,
 ) -> Array:
     """A profile with what would pass the lid folded back: P(f) + Σ P(2nD - f) + P(2nD + f).
 
     For a Gaussian these are the usual images at ±2nD. A lofted one has those that the lid turned
-    back raised by `loft` (Weil et al. 1997). Nothing reaches a receptor above the lid.
+    back raised by `loft` (Weil et al. 1997), and only its `mixable` share ever fills the layer.
+    Nothing reaches a receptor above the lid.
     """
 
     def unbounded(height: Values) -> Array:
@@ -108,7 +113,6 @@ def vertical_density(
         mixed = floats(sigma_z >= WELL_MIXED * depth)
     else:
         mixed = np.clip((sigma_z / depth - MIXING_BEGINS) / (WELL_MIXED - MIXING_BEGINS), 0, 1)
-    free_share = 1 - _held_at_lid(plume_height - depth, loft, sigma_z) if np.any(loft) else 1.0
-    trapped = (1 - mixed) * folded + mixed * free_share / depth
+    trapped = (1 - mixed) * folded + mixed * mixable / depth
     trapped = np.where(receptor_height > depth, 0.0, trapped)
     return np.where(lidded, trapped, free)

@@ -1,9 +1,10 @@
 """The compiled kernel against the float64 formulas."""
 
+import os
+import random
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from terrainplume.engine.cells import grid_cells
 from terrainplume.engine.periods import Wanted
@@ -20,17 +21,18 @@ from tests.models import (
     rough_ground,
 )
 
-stacks = st.fixed_dictionaries(
-    {
-        "height": st.floats(1, 150),
-        "diameter": st.floats(0, 5),
-        "exit_velocity": st.floats(0, 25),
-        "exit_temperature": st.floats(280, 500),
-        "sigma_y0": st.sampled_from([0, 0, 15]),
-        "sigma_z0": st.sampled_from([0, 0, 8]),
+SEEDS = range(int(os.environ.get("KERNEL_SEEDS", "4")))
+
+
+def random_stack(dice):
+    return STACK | {
+        "height": dice.choice([1, 20, 150]) * dice.uniform(0.3, 1),
+        "diameter": dice.choice([0, 0.5, 5]) * dice.random(),
+        "exit_velocity": dice.uniform(0, 25),
+        "exit_temperature": dice.uniform(280, 500),
+        "sigma_y0": dice.choice([0, 0, 15]),
+        "sigma_z0": dice.choice([0, 0, 8]),
     }
-).map(lambda values: STACK | values)
-seeds = st.integers(0, 10**6)
 
 
 def rough_grid(seed, cell=70.0, side=80, height=0.0):
@@ -52,14 +54,11 @@ def assert_close(kernel, formulas):
 
 @pytest.mark.parametrize("dispersion", DISPERSIONS)
 @pytest.mark.parametrize("terrain", TERRAINS)
-@settings(max_examples=4)
-@given(
-    stacks,
-    seeds,
-    st.sampled_from([0.0, 12.0]),
-    st.sampled_from([{}, {"half_life": 900, "calms": "spread"}]),
-)
-def test_every_hour_matches_the_formulas(dispersion, terrain, stack, seed, height, extras):
+@pytest.mark.parametrize("number", SEEDS)
+def test_every_hour_matches_the_formulas(dispersion, terrain, number):
+    dice = random.Random(f"{dispersion} {terrain} {number}")
+    stack, seed, height = random_stack(dice), dice.randrange(10**6), dice.choice([0.0, 12.0])
+    extras = dice.choice([{}, {"half_life": 900, "calms": "spread"}])
     weather = random_weather(seed, 12)
     model = model_of(stack, weather=weather, dispersion=dispersion, terrain=terrain, **extras)
     at = flat(rough_grid(seed, 140, 40, height))
@@ -67,9 +66,9 @@ def test_every_hour_matches_the_formulas(dispersion, terrain, stack, seed, heigh
 
 
 @pytest.mark.parametrize("dispersion", ["pasquill-gifford", "chaudhry-meroney", "similarity"])
-@settings(max_examples=6)
-@given(stacks, seeds, st.sampled_from([10.0, 70.0, 300.0]))
-def test_skipping_tiles_loses_nothing(dispersion, stack, seed, cell):
+@pytest.mark.parametrize("seed", SEEDS)
+def test_skipping_tiles_loses_nothing(dispersion, seed):
+    stack, cell = random_stack(random.Random(seed)), (10.0, 70.0, 300.0)[seed % 3]
     model = model_of(
         stack, weather=random_weather(seed, 6).assign(wind_speed=3.0), dispersion=dispersion
     )

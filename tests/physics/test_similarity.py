@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from terrainplume.physics.parts import Profile
+from terrainplume.physics.concentration import Ground, vertical_term
+from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.schemes import scheme_named
 from terrainplume.physics.schemes.similarity.convective import draughts
-from terrainplume.physics.vertical import vertical_density
+from terrainplume.physics.terrain import Treatment
 from tests.cases import air, plain, release
 
 HOT = release(height=60, diameter=2, exit_velocity=10, exit_temperature=400)
@@ -39,7 +40,8 @@ def test_a_plume_held_at_the_lid_is_not_mixed_down():
         for fold in range(40)
         for centre in (800 * fold + 700, 800 * (fold + 1) - 700 + 1500)
     )
-    found = vertical_density(0.0, 700.0, sigma, 400.0, Profile.LOFTED, loft=1500.0)
+    part = Part(0, sigma, sigma, 700.0, 1.0, 400.0, profile=Profile.LOFTED, loft=1500.0)
+    found = vertical_term(part, Ground(0.0, 0.0, 0.0), Treatment.KAO, None)
     np.testing.assert_allclose(found * 400, images * 400, atol=0.03)
 
 

@@ -3,7 +3,7 @@
 from terrainplume.arrays import Array
 from terrainplume.engine.kernel.compiling import compiled, inlined
 from terrainplume.engine.kernel.functions import ONE, ZERO, Real, bits_of, clamp, f32, i32
-from terrainplume.engine.kernel.layout import Record, Tables
+from terrainplume.engine.kernel.layout import Curves, Record
 
 _MOST_HINGES = 12
 """Across more segments than this, looking each lane up is the faster way."""
@@ -11,34 +11,34 @@ Span = tuple[int, int]
 
 
 @inlined
-def _node_below(distance: Real, tables: Tables) -> int:
-    inside = clamp(distance, tables.nodes[0], tables.nodes[len(tables.nodes) - 2])
-    node: int = (bits_of(inside) - bits_of(tables.nodes[0])) >> tables.shift
+def _node_below(distance: Real, curves: Curves) -> int:
+    inside = clamp(distance, curves.nodes[0], curves.nodes[len(curves.nodes) - 2])
+    node: int = (bits_of(inside) - bits_of(curves.nodes[0])) >> curves.shift
     return node
 
 
 @inlined
-def value_near(distance: Real, part: Record, curve: int, tables: Tables, step: int) -> Real:
+def value_near(distance: Real, part: Record, curve: int, curves: Curves, step: int) -> Real:
     """A curve at the node below a distance (`step` 0) or above it (1)."""
     start = part.curve[curve]
     return (
         part.constant[curve]
         if start < 0
-        else tables.pool[start + _node_below(distance, tables) + step]
+        else curves.pool[start + _node_below(distance, curves) + step]
     )
 
 
 @compiled
 def locate(
-    work: Record, count: int, distances: Array, nearest: Real, farthest: Real, tables: Tables
+    work: Record, count: int, distances: Array, nearest: Real, farthest: Real, curves: Curves
 ) -> Span:
     """The first segment that these distances touch and how many, or 0 if each is looked up."""
-    first = _node_below(nearest, tables)
-    segments = _node_below(farthest, tables) - first + 1
+    first = _node_below(nearest, curves)
+    segments = _node_below(farthest, curves) - first + 1
     if segments <= _MOST_HINGES:
         return first, segments
-    lowest, highest = tables.nodes[0], tables.nodes[len(tables.nodes) - 2]
-    origin, shift = bits_of(lowest), i32(tables.shift)
+    lowest, highest = curves.nodes[0], curves.nodes[len(curves.nodes) - 2]
+    origin, shift = bits_of(lowest), i32(curves.shift)
     mask, scale = i32((1 << shift) - 1), ONE / f32(1 << shift)
     for lane in range(count):
         bits = i32(bits_of(clamp(distances[lane], lowest, highest)) - origin)
@@ -57,6 +57,17 @@ def _sum_hinges(out: Array, distances: Array, values: Array, nodes: Array, span:
     """A broken line as a sum of ramps, four at a time, which needs no scattered reads."""
     first, last = span[0], span[0] + span[1] - 1
     previous, start = ZERO, values[first]
+    if span[1] <= 2:  # as in most tiles
+        sa, sb, xa, xb = (
+            _slope(values, nodes, first),
+            _slope(values, nodes, last),
+            nodes[first],
+            nodes[last],
+        )
+        for lane in range(len(out)):
+            x = distances[lane]
+            out[lane] = start + sa * max(x - xa, ZERO) + (sb - sa) * max(x - xb, ZERO)
+        return
     for a in range(first, last + 1, 4):
         b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
         sa, sb = _slope(values, nodes, a), _slope(values, nodes, b)
@@ -79,7 +90,7 @@ def _look_up(out: Array, work: Record, values: Array) -> None:
 
 @compiled
 def read_curve(
-    out: Array, count: int, work: Record, part: Record, curve: int, span: Span, tables: Tables
+    out: Array, count: int, work: Record, part: Record, curve: int, span: Span, curves: Curves
 ) -> None:
     """Fill `out` with a curve at the distances last located."""
     start, constant = part.curve[curve], part.constant[curve]
@@ -87,6 +98,6 @@ def read_curve(
         for lane in range(count):
             out[lane] = constant
     elif span[1]:
-        _sum_hinges(out[:count], work.distance, tables.pool[start:], tables.nodes, span)
+        _sum_hinges(out[:count], work.distance, curves.pool[start:], curves.nodes, span)
     else:
-        _look_up(out[:count], work, tables.pool[start:])
+        _look_up(out[:count], work, curves.pool[start:])

@@ -10,12 +10,21 @@ from terrainplume.arrays import Array
 TILE_SIDE = 16
 LANES = TILE_SIDE**2
 NO_LID = 1e9
+_CACHE_LINE = 64
 Record: TypeAlias = Any
 """One element of an array of one of the types below."""
 
 
 def _fields(**names_by_type: str) -> list[tuple[str, str]]:
     return [(name, kind) for kind, names in names_by_type.items() for name in names.split()]
+
+
+def aligned_zeros(shape: tuple[int, ...], kind: Any) -> Array:
+    """Starting on a cache line. A vector that straddles two takes twice as long to store."""
+    size = int(np.prod(shape)) * np.dtype(kind).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE
+    return np.asarray(raw[start : start + size].view(kind).reshape(shape))
 
 
 class Curve(IntEnum):
@@ -33,6 +42,7 @@ class Curve(IntEnum):
     LENGTH = 8
     """This and `AREA` are those of a stretched profile, over σz."""
     AREA = 9
+    FREE_SHARE = 10
 
 
 PART = np.dtype(
@@ -75,7 +85,7 @@ _CELL_ROWS = "east north elevation height hill"
 CELL_ROWS = len(_CELL_ROWS.split())
 WORK = np.dtype(
     [
-        (name, kind, LANES)
+        (name, kind, LANES + _CACHE_LINE // 4)
         for name, kind in _fields(
             f4=f"{_CELL_ROWS} distance across fraction sigma_y sigma_z plume_height strength "
             "slowness lid loft exponent length area relief hill_relief above depth inverse "
@@ -85,7 +95,19 @@ WORK = np.dtype(
     ],
     align=True,
 )
-"""Working rows. Fixed offsets let the compiler see that they do not overlap."""
+"""Working rows. Fixed offsets let the compiler see that they do not overlap.
+
+The padding keeps rows from lying a multiple of 4 kB apart, which processors take for a clash.
+"""
+
+
+class Curves(NamedTuple):
+    """Apart from `Tables`, since every array in an argument is copied field by field."""
+
+    nodes: Array
+    """The distances at which curves are tabulated: floats that end in `shift` zero bits."""
+    shift: int
+    pool: Array
 
 
 class Tables(NamedTuple):
@@ -95,10 +117,7 @@ class Tables(NamedTuple):
     first_part: Array
     """For each hour, and one more."""
     parts: Array
-    nodes: Array
-    """The distances at which curves are tabulated: floats that end in `shift` zero bits."""
-    shift: int
-    pool: Array
+    curves: Curves
     rates: Array
     """By case and pollutant."""
     dividing: Array

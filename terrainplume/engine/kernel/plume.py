@@ -7,7 +7,7 @@ from terrainplume.engine.kernel import functions as fn
 from terrainplume.engine.kernel.compiling import compiled, inlined, spliced
 from terrainplume.engine.kernel.curves import Span, locate, read_curve
 from terrainplume.engine.kernel.functions import ONE, TWO, ZERO, Real, f32, i64
-from terrainplume.engine.kernel.layout import Curve, Record, Scene, Tables
+from terrainplume.engine.kernel.layout import Curve, Curves, Record, Scene, Tables
 from terrainplume.engine.kernel.vertical import above_ground, fill_density, relief_felt
 from terrainplume.physics.parts import Profile
 
@@ -32,14 +32,14 @@ def variance_across(piece: Record, part: Record) -> Real:
 
 
 @compiled
-def _tilt(work: Record, count: int, part: Record, felt: Real, tables: Tables) -> None:
+def _tilt(work: Record, count: int, part: Record, felt: Real, curves: Curves) -> None:
     """Matsuoka's shear: σz is read at x + λ (f - d)."""
     for lane in range(count):
         above = above_ground(work.plume_height[lane], work.relief[lane], felt)
         work.level[lane] = work.distance[lane] + part.shear * (work.height[lane] - above)
         work.value[lane] = work.value[lane] if work.level[lane] > ZERO else ZERO
-    span = locate(work, count, work.level, ZERO, f32(1e30), tables)
-    read_curve(work.sigma_z, count, work, part, Curve.SIGMA_Z.value, span, tables)
+    span = locate(work, count, work.level, ZERO, f32(1e30), curves)
+    read_curve(work.sigma_z, count, work, part, Curve.SIGMA_Z.value, span, curves)
 
 
 @compiled
@@ -50,31 +50,33 @@ def finish(
     span: Span,
     base_variance: Real,
     raised: bool,
-    hour: int,
-    tables: Tables,
-    scene: Scene,
+    dividing: Array,
+    curves: Curves,
+    treatment: int,
+    decays: bool,
 ) -> None:
     """Take `value` from the share of the source per metre of width to C/Q."""
-    read_curve(work.sigma_z, count, work, part, Curve.SIGMA_Z.value, span, tables)
-    read_curve(work.plume_height, count, work, part, Curve.HEIGHT.value, span, tables)
-    read_curve(work.strength, count, work, part, Curve.STRENGTH.value, span, tables)
-    read_curve(work.lid, count, work, part, Curve.LID.value, span, tables)
-    if scene.decays:
-        read_curve(work.slowness, count, work, part, Curve.SLOWNESS.value, span, tables)
+    read_curve(work.sigma_z, count, work, part, Curve.SIGMA_Z.value, span, curves)
+    read_curve(work.plume_height, count, work, part, Curve.HEIGHT.value, span, curves)
+    read_curve(work.strength, count, work, part, Curve.STRENGTH.value, span, curves)
+    read_curve(work.lid, count, work, part, Curve.LID.value, span, curves)
+    if decays:
+        read_curve(work.slowness, count, work, part, Curve.SLOWNESS.value, span, curves)
     if part.profile == Profile.LOFTED:
-        read_curve(work.loft, count, work, part, Curve.LOFT.value, span, tables)
+        read_curve(work.loft, count, work, part, Curve.LOFT.value, span, curves)
+        read_curve(work.free_share, count, work, part, Curve.FREE_SHARE.value, span, curves)
     elif part.profile == Profile.STRETCHED:
-        read_curve(work.exponent, count, work, part, Curve.EXPONENT.value, span, tables)
-        read_curve(work.length, count, work, part, Curve.LENGTH.value, span, tables)
-        read_curve(work.area, count, work, part, Curve.AREA.value, span, tables)
-    felt = relief_felt(scene.treatment)
+        read_curve(work.exponent, count, work, part, Curve.EXPONENT.value, span, curves)
+        read_curve(work.length, count, work, part, Curve.LENGTH.value, span, curves)
+        read_curve(work.area, count, work, part, Curve.AREA.value, span, curves)
+    felt = relief_felt(treatment)
     if part.shear:
-        _tilt(work, count, part, felt, tables)
+        _tilt(work, count, part, felt, curves)
     if base_variance:
         for lane in range(count):
             sigma = work.sigma_z[lane]
             work.sigma_z[lane] = np.sqrt(sigma * sigma + felt * felt * base_variance)
-    fill_density(work, count, part, scene.treatment, raised, tables.dividing[hour])
+    fill_density(work, count, part, treatment, raised, dividing)
     for lane in range(count):
         work.value[lane] = max(work.value[lane] * work.strength[lane] * work.density[lane], ZERO)
 
@@ -102,28 +104,29 @@ def add_point(
 ) -> None:
     """Add to each pollutant's `totals` in a tile that lies between these distances."""
     count, share, base = i64(tile.count), piece.share, piece.base
-    east, north, least = f32(tile.east - piece.east), f32(tile.north - piece.north), tables.nodes[0]
+    east, north, least = (
+        f32(tile.east - piece.east),
+        f32(tile.north - piece.north),
+        tables.curves.nodes[0],
+    )
     wind_east, wind_north, radial = part.east, part.north, part.radial
     for lane in range(count):
-        x, y = along_and_across(
-            work.east[lane] + east, work.north[lane] + north, wind_east, wind_north
-        )
-        work.distance[lane], work.across[lane] = x, y
-        work.relief[lane], work.hill_relief[lane] = (
-            work.elevation[lane] - base,
-            work.hill[lane] - base,
-        )
+        work.relief[lane] = work.elevation[lane] - base
+        work.hill_relief[lane] = work.hill[lane] - base
     if radial:
         for lane in range(count):
-            x, y = work.distance[lane], work.across[lane]
-            distance = np.sqrt(x * x + y * y)
-            work.distance[lane] = max(distance, least)
-            work.value[lane] = (
-                share * _PER_TURN / max(distance, least) if distance >= least else ZERO
-            )
-    span = locate(work, count, work.distance, nearest, farthest, tables)
+            x, y = work.east[lane] + east, work.north[lane] + north
+            squared = max(x * x + y * y, least * least)
+            inverse = ONE / np.sqrt(squared)
+            work.distance[lane] = squared * inverse
+            work.value[lane] = share * _PER_TURN * inverse if squared > least * least else ZERO
+    else:
+        for lane in range(count):
+            x, y = work.east[lane] + east, work.north[lane] + north
+            work.distance[lane], work.across[lane] = along_and_across(x, y, wind_east, wind_north)
+    span = locate(work, count, work.distance, nearest, farthest, tables.curves)
     if not radial:
-        read_curve(work.sigma_y, count, work, part, Curve.SIGMA_Y.value, span, tables)
+        read_curve(work.sigma_y, count, work, part, Curve.SIGMA_Y.value, span, tables.curves)
         if piece.radius:
             own = variance_across(piece, part)
             for lane in range(count):
@@ -134,10 +137,24 @@ def add_point(
             value = share * fn.NORMAL_PEAK * inverse * fn.bell(t)
             work.value[lane] = value if (x >= least) & (abs(t) < WEDGE) else ZERO
             work.distance[lane] = max(x, least)
-    finish(work, count, part, span, piece.base_variance, tile.raised > 0, hour, tables, scene)
+    finish(
+        work,
+        count,
+        part,
+        span,
+        piece.base_variance,
+        tile.raised > 0,
+        tables.dividing[hour],
+        tables.curves,
+        scene.treatment,
+        scene.decays,
+    )
     for pollutant in range(len(totals)):
         rate, total = tables.rates[part.case, pollutant], totals[pollutant]
-        if rate:
+        if rate and scene.halvings[pollutant]:
             decay(work, count, scene.halvings[pollutant])
             for lane in range(count):
                 total[lane] += rate * work.decayed[lane]
+        elif rate:
+            for lane in range(count):
+                total[lane] += rate * work.value[lane]

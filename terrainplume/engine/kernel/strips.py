@@ -74,15 +74,26 @@ def _flush(
     tables: Tables,
     scene: Scene,
 ) -> None:
-    span = locate(strips, count, strips.distance, ZERO, _HUGE, tables)
-    read_curve(strips.sigma_y, count, strips, part, Curve.SIGMA_Y.value, span, tables)
+    span = locate(strips, count, strips.distance, ZERO, _HUGE, tables.curves)
+    read_curve(strips.sigma_y, count, strips, part, Curve.SIGMA_Y.value, span, tables.curves)
     for lane in range(count):
         strips.value[lane] = ZERO
         if part.radial:
             strips.sigma_y[lane] = _SECTOR_WIDTH * strips.distance[lane]
     for index in range(piece.first_edge, piece.last_edge):
         _add_edge(strips, count, piece, _edge(scene.edges, index, wind))
-    finish(strips, count, part, span, ZERO, raised, hour, tables, scene)
+    finish(
+        strips,
+        count,
+        part,
+        span,
+        ZERO,
+        raised,
+        tables.dividing[hour],
+        tables.curves,
+        scene.treatment,
+        scene.decays,
+    )
     for pollutant in range(len(totals)):
         rate = tables.rates[part.case, pollutant] * (f32(1 / _SECTORS) if part.radial else ONE)
         decay(strips, count, scene.halvings[pollutant])
@@ -124,7 +135,7 @@ def _add_for_wind(
     slope_along, slope_across = along_and_across(
         piece.slope_east, piece.slope_north, wind[0], wind[1]
     )
-    used, least, raised = i64(0), tables.nodes[0], tile.raised > 0
+    used, least, raised = i64(0), tables.curves.nodes[0], tile.raised > 0
     for cell in range(tile.count):
         x, y = along_and_across(work.east[cell] + east, work.north[cell] + north, wind[0], wind[1])
         reach = x + piece.radius
@@ -133,7 +144,7 @@ def _add_for_wind(
         sigma = (
             _SECTOR_WIDTH * reach
             if part.radial
-            else value_near(reach, part, Curve.SIGMA_Y.value, tables, 1)
+            else value_near(reach, part, Curve.SIGMA_Y.value, tables.curves, 1)
         )
         if abs(y) > piece.radius + _CORRIDOR * sigma:
             continue

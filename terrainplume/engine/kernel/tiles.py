@@ -20,8 +20,8 @@ def _acts_as_point(
     """Whether a piece is small beside its distance, and the plume's width and depth there."""
     if piece.radius > nearest * (f32(0.2) if part.radial else f32(0.1)):
         return False
-    sigma_y = value_near(nearest, part, Curve.SIGMA_Y.value, tables, 0)
-    sigma_z = value_near(nearest, part, Curve.SIGMA_Z.value, tables, 0)
+    sigma_y = value_near(nearest, part, Curve.SIGMA_Y.value, tables.curves, 0)
+    sigma_z = value_near(nearest, part, Curve.SIGMA_Z.value, tables.curves, 0)
     narrow = variance_across(piece, part) <= f32(0.16) * sigma_y * sigma_y
     level = relief_felt(scene.treatment) * piece.base_variance <= f32(0.25) * sigma_z * sigma_z
     return bool(level and (part.radial > 0 or (narrow and piece.radius <= f32(1.2) * sigma_y)))
@@ -46,7 +46,7 @@ def _add_part(
             )
             farthest = np.hypot(abs(east) + tile.half_width, abs(north) + tile.half_height)
         elif farthest + piece.radius < ZERO or abs(y) - wide - piece.radius > WEDGE * value_near(
-            farthest + piece.radius, part, Curve.SIGMA_Y.value, tables, 1
+            farthest + piece.radius, part, Curve.SIGMA_Y.value, tables.curves, 1
         ):
             continue
         reached = True

@@ -16,6 +16,8 @@ _WELL_MIXED, _MIXING_BEGINS = f32(vertical.WELL_MIXED), f32(vertical.MIXING_BEGI
 _MEAN_PER_SIGMA = f32(vertical.MEAN_PER_SIGMA)
 _FADED = f32(9)
 """An image is left out once it is weaker than the plume itself by e to this power."""
+_OUT_OF_REACH = f32(4.25)
+"""In σz. With `_FADED`, it leaves out any image that is more than 6 σz from the receptor."""
 _HIGHEST_HILL = f32(HILL_HEIGHTS[-1] - 0.1)
 
 
@@ -33,36 +35,30 @@ def above_ground(plume_height: Real, relief: Real, felt: Real) -> Real:
     return max(level, HALF * plume_height) if felt == HALF else level
 
 
-@inlined
-def _folds_needed(work: Record, lane: int, reach: Real) -> Real:
-    """`reach` is the height up to which a lane's profile matters. -1 stands for well mixed."""
-    depth = work.depth[lane]
-    folds = i32(min((reach + work.height[lane]) / (TWO * depth), f32(99)))
-    return folds if work.sigma_z[lane] < _WELL_MIXED * depth else i32(-1)
-
-
 @compiled
-def _count_folds(work: Record, count: int, profile: int) -> int:
-    most = i32(-1)
+def _needs_fold(work: Record, count: int, profile: int, fold: int) -> bool:
+    """Whether the images 2 × `fold` depths away matter in any lane that is not well mixed."""
+    needed, depths = i32(0), f32(2 * fold)
     if profile == Profile.BESSEL:
         for lane in range(count):
-            centre = abs(work.above[lane])
-            fading = _FADED * _MEAN_PER_SIGMA * work.sigma_z[lane] + max(centre, work.height[lane])
-            root = np.sqrt(centre) + np.sqrt(fading)
-            most = max(most, _folds_needed(work, lane, root * root))
+            centre, height, sigma = abs(work.above[lane]), work.height[lane], work.sigma_z[lane]
+            root = np.sqrt(centre) + np.sqrt(_FADED * _MEAN_PER_SIGMA * sigma + max(centre, height))
+            near = depths * work.depth[lane] - height < root * root
+            needed = i32(needed | i32(near & (sigma < _WELL_MIXED * work.depth[lane])))
     elif profile == Profile.STRETCHED:
         for lane in range(count):
-            lengths = fn.exp2(fn.log2(_FADED) / work.exponent[lane])
-            reach = TWO * abs(work.above[lane]) + work.height[lane]
-            reach += lengths * work.length[lane] * work.sigma_z[lane]
-            most = max(most, _folds_needed(work, lane, reach))
+            lengths, sigma = fn.exp2(fn.log2(_FADED) / work.exponent[lane]), work.sigma_z[lane]
+            reach = TWO * (abs(work.above[lane]) + work.height[lane])
+            near = depths * work.depth[lane] < reach + lengths * work.length[lane] * sigma
+            needed = i32(needed | i32(near & (sigma < _WELL_MIXED * work.depth[lane])))
     else:
         for lane in range(count):
-            centre, sigma = abs(work.above[lane]), work.sigma_z[lane]
-            gap = min(abs(centre - work.height[lane]), work.depth[lane])
-            reach = centre + np.sqrt(TWO * _FADED * sigma * sigma + gap * gap)
-            most = max(most, _folds_needed(work, lane, reach))
-    return min(int(most), _MOST_FOLDS[profile])
+            centre, depth, sigma = abs(work.above[lane]), work.depth[lane], work.sigma_z[lane]
+            own = min(abs(centre - work.height[lane]), depth, _OUT_OF_REACH * sigma)
+            gap = max(depths * depth - centre - work.height[lane], ZERO)
+            near = gap * gap < TWO * _FADED * sigma * sigma + own * own
+            needed = i32(needed | i32(near & (sigma < _WELL_MIXED * depth)))
+    return bool(needed)
 
 
 @inlined
@@ -74,30 +70,29 @@ def _stretched(offset: Real, exponent: Real) -> Real:
 def _add_image(
     work: Record, count: int, profile: int, depths: Real, side: Real, times: Real
 ) -> None:
-    """Add the unbounded profile, times σz, at the height `depths` × D + `side` × f."""
+    """Add the unbounded profile at the height `depths` × D + `side` × f."""
     if profile == Profile.BESSEL:
         for lane in range(count):
             z = np.sqrt(abs(depths * work.depth[lane] + side * work.height[lane]))
             centre, inverse = np.sqrt(abs(work.above[lane])), work.inverse[lane] / _MEAN_PER_SIGMA
             fading = fn.exp2(-fn.LOG2_E * (z - centre) * (z - centre) * inverse)
             work.density[lane] += (
-                times / _MEAN_PER_SIGMA * fading * fn.scaled_bessel(TWO * z * centre * inverse)
+                times * inverse * fading * fn.scaled_bessel(TWO * z * centre * inverse)
             )
     elif profile == Profile.STRETCHED:
         for lane in range(count):
             z, centre = depths * work.depth[lane] + side * work.height[lane], work.above[lane]
             inverse, exponent = work.inverse[lane] / work.length[lane], work.exponent[lane]
-            pair = _stretched((z - centre) * inverse, exponent) + _stretched(
-                (z + centre) * inverse, exponent
-            )
-            work.density[lane] += HALF * times * pair / work.area[lane]
+            pair = _stretched((z - centre) * inverse, exponent)
+            pair += _stretched((z + centre) * inverse, exponent)
+            work.density[lane] += HALF * times * pair * work.inverse[lane] / work.area[lane]
     else:
         lofted = ONE if profile == Profile.LOFTED and depths > ZERO else ZERO
         for lane in range(count):
             z, centre = depths * work.depth[lane] + side * work.height[lane], work.above[lane]
             pair = fn.bell((z - centre + lofted * work.loft[lane]) * work.inverse[lane])
             pair += fn.bell((z + centre) * work.inverse[lane])
-            work.density[lane] += fn.NORMAL_PEAK * times * pair
+            work.density[lane] += fn.NORMAL_PEAK * times * pair * work.inverse[lane]
 
 
 @compiled
@@ -105,33 +100,38 @@ def _one_treatment(
     work: Record, count: int, profile: int, felt: Real, raised: bool, lidded: bool
 ) -> None:
     lid_yields = ZERO if profile == Profile.LOFTED else ONE
+    mixing_begins = _WELL_MIXED if profile == Profile.GAUSSIAN else _MIXING_BEGINS
+    any_mixed = any_unmixed = i32(0)
     for lane in range(count):
-        height, relief = work.plume_height[lane], work.relief[lane]
-        work.above[lane] = above_ground(height, relief, felt)
+        height, relief, sigma = work.plume_height[lane], work.relief[lane], work.sigma_z[lane]
         least = abs(above_ground(lid_yields * height, relief, felt))
-        work.depth[lane] = max(work.lid[lane] + max(-relief, ZERO), least)
-        work.inverse[lane] = ONE / work.sigma_z[lane]
+        depth = max(work.lid[lane] + max(-relief, ZERO), least)
+        work.above[lane], work.depth[lane] = above_ground(height, relief, felt), depth
         work.density[lane] = ZERO
-    folds = _count_folds(work, count, profile) if lidded else 0
-    if folds >= 0:
+        any_mixed = i32(any_mixed | i32(sigma >= mixing_begins * depth))
+        any_unmixed = i32(any_unmixed | i32(sigma < _WELL_MIXED * depth))
+    if any_unmixed and (raised or profile == Profile.BESSEL or profile == Profile.STRETCHED):
         _add_image(work, count, profile, ZERO, ONE, ONE)
-    for fold in range(1, folds + 1):
+    elif any_unmixed:  # on the ground, the plume and its image are alike
+        for lane in range(count):
+            inverse = work.inverse[lane]
+            work.density[lane] = (
+                TWO * fn.NORMAL_PEAK * inverse * fn.bell(work.above[lane] * inverse)
+            )
+    for fold in range(1, _MOST_FOLDS[profile] + 1 if lidded and any_unmixed else 0):
+        if not _needs_fold(work, count, profile, fold):
+            break
         _add_image(work, count, profile, f32(2 * fold), -ONE, ONE if raised else TWO)
         if raised:
             _add_image(work, count, profile, f32(2 * fold), ONE, ONE)
-    for lane in range(count):
-        work.free_share[lane] = ONE
-    for lane in range(count if profile == Profile.LOFTED else 0):
-        overshoot, inverse = work.above[lane] - work.depth[lane], work.inverse[lane]
-        let_down = fn.normal_below((overshoot - work.loft[lane]) * inverse)
-        work.free_share[lane] = fn.normal_below(-overshoot * inverse) + let_down
-    for lane in range(count):
+    for lane in range(count if any_mixed or raised else 0):
         per_depth = ONE / work.depth[lane]
         filled = work.sigma_z[lane] * per_depth
         mixed = fn.clamp((filled - _MIXING_BEGINS) / (_WELL_MIXED - _MIXING_BEGINS), ZERO, ONE)
-        mixed = np.floor(mixed) if profile == Profile.GAUSSIAN else mixed
-        density = (ONE - mixed) * work.density[lane] * work.inverse[lane]
-        density += mixed * work.free_share[lane] * per_depth
+        if profile == Profile.GAUSSIAN:
+            mixed = ZERO if work.sigma_z[lane] < _WELL_MIXED * work.depth[lane] else ONE
+        even = per_depth * (work.free_share[lane] if profile == Profile.LOFTED else ONE)
+        density = (ONE - mixed) * work.density[lane] + mixed * even
         work.density[lane] = density if work.height[lane] <= work.depth[lane] else ZERO
 
 
@@ -169,6 +169,8 @@ def fill_density(
 ) -> None:
     """The vertical density (1/m) at each lane."""
     lidded, profile = work.lid[0] < f32(NO_LID / 2), i64(part.profile)
+    for lane in range(count):
+        work.inverse[lane] = ONE / work.sigma_z[lane]
     _one_treatment(work, count, profile, relief_felt(treatment), raised, lidded)
     if treatment == Treatment.STREAMLINE:
         for lane in range(count):

@@ -78,8 +78,6 @@ class Scheme:
     cautions: Callable[[Air, Release], list[str]] = lambda air, release: []
     """Other ways in which the cases lie outside the scheme's range."""
     needs_turbulence: bool = False
-    steps_per_octave: int = 32
-    """How finely its curves must be tabulated over distance; a power of 2."""
     puff: Callable[[Array, Air, Release], Puff] | None = None
     """One case's puff at ages given as one row, if it is not the plume's cross-section."""
     puffs_wander: bool = False
