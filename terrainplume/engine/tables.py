@@ -75,7 +75,7 @@ class _Pool:
                 part.radial,
                 part.shear,
             )
-            rows["unblocked"] = part.unblocked
+            rows["unblocked"], rows["edge"] = part.unblocked, part.edge
             curves = _curves(part) | ({Curve.SLOWNESS: 1 / part.speed} if decays else {})
             for curve, values in curves.items():
                 if np.shape(values)[1:] in ((), (1,)):

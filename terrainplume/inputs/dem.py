@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -39,14 +40,15 @@ class _Sums:
         right_share, lower_share = columns - left, rows - top
         corner, stride = top * padded.shape[1] + left, padded.shape[1]
         height, weight = np.zeros((2, len(points)))
-        for down, row_share in ((0, 1 - lower_share), (stride, lower_share)):
-            for across, column_share in ((0, 1 - right_share), (1, right_share)):
-                share = row_share * column_share
-                if share.any():
-                    values = padded.take(corner + down + across)
-                    share[np.isnan(values)] = 0.0
-                    weight += share
-                    height += share * np.nan_to_num(values, copy=False)
+        # Points on the raster's own lattice need only one of the four corners.
+        downs = [(0, 1 - lower_share), (stride, lower_share)][: 1 + bool(lower_share.any())]
+        acrosses = [(0, 1 - right_share), (1, right_share)][: 1 + bool(right_share.any())]
+        for (down, row_share), (across, column_share) in product(downs, acrosses):
+            values, share = padded.take(corner + down + across), row_share * column_share
+            void = np.isnan(values)
+            share[void] = values[void] = 0.0
+            weight += share
+            height += share * values
         self.height[points] += height
         self.weight[points] += weight
         nearest = corner + (right_share >= 0.5) + stride * (lower_share >= 0.5)
@@ -59,7 +61,7 @@ class _Sums:
 
 
 def _blocks(columns: Array, rows: Array, size: int) -> Iterator[Array]:
-    key = (rows // size).astype(np.int64) * 2**31 + (columns // size).astype(np.int64)
+    key = rows.astype(np.int64) // size * 2**31 + columns.astype(np.int64) // size
     order = np.argsort(key, kind="stable")
     yield from np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
 

@@ -45,6 +45,8 @@ class Part:
     """Spread evenly over all directions instead of blown downwind."""
     veer: Values = 0.0
     """Radians clockwise from the reported wind to the wind that carries this part."""
+    edge: float = 6.0
+    """In σy from the axis: beyond it the part is negligible, with 1.5 × 10⁻⁸ of its peak."""
     unblocked: float = 0.5
     """The weight of Kao's level plume in air that goes over a hill; see `terrain.level_weight`."""
 

@@ -47,7 +47,9 @@ class Curve(IntEnum):
 
 PART = np.dtype(
     [
-        *_fields(f4="east north shear unblocked", i4="case first_piece last_piece profile radial"),
+        *_fields(
+            f4="east north shear unblocked edge", i4="case first_piece last_piece profile radial"
+        ),
         ("curve", "i4", len(Curve)),
         ("constant", "f4", len(Curve)),
     ],

@@ -11,8 +11,6 @@ from terrainplume.engine.kernel.layout import Curve, Curves, Record, Scene, Tabl
 from terrainplume.engine.kernel.vertical import above_ground, fill_density, relief_felt
 from terrainplume.physics.parts import Profile
 
-WEDGE = f32(6)
-"""A plume ends this many σy from its axis, where it has 1.5 × 10⁻⁸ of the value there."""
 _PER_TURN = f32(1 / (2 * np.pi))
 
 
@@ -109,7 +107,7 @@ def add_point(
         f32(tile.north - piece.north),
         tables.curves.nodes[0],
     )
-    wind_east, wind_north, radial = part.east, part.north, part.radial
+    wind_east, wind_north, radial, edge = part.east, part.north, part.radial, part.edge
     for lane in range(count):
         work.relief[lane] = work.elevation[lane] - base
         work.hill_relief[lane] = work.hill[lane] - base
@@ -135,7 +133,7 @@ def add_point(
             inverse = ONE / work.sigma_y[lane]
             t, x = work.across[lane] * inverse, work.distance[lane]
             value = share * fn.NORMAL_PEAK * inverse * fn.bell(t)
-            work.value[lane] = value if (x >= least) & (abs(t) < WEDGE) else ZERO
+            work.value[lane] = value if (x >= least) & (abs(t) < edge) else ZERO
             work.distance[lane] = max(x, least)
     finish(
         work,

@@ -7,7 +7,7 @@ from terrainplume.engine.kernel.compiling import compiled, entry_point, inlined,
 from terrainplume.engine.kernel.curves import value_near
 from terrainplume.engine.kernel.functions import ZERO, Real, f32, i64
 from terrainplume.engine.kernel.layout import Curve, Record, Scene, Tables
-from terrainplume.engine.kernel.plume import WEDGE, add_point, along_and_across, variance_across
+from terrainplume.engine.kernel.plume import add_point, along_and_across, variance_across
 from terrainplume.engine.kernel.strips import add_strips
 from terrainplume.engine.kernel.tallies import PENDING, Series, update
 from terrainplume.engine.kernel.vertical import relief_felt
@@ -45,7 +45,9 @@ def _add_part(
                 max(abs(east) - tile.half_width, ZERO), max(abs(north) - tile.half_height, ZERO)
             )
             farthest = np.hypot(abs(east) + tile.half_width, abs(north) + tile.half_height)
-        elif farthest + piece.radius < ZERO or abs(y) - wide - piece.radius > WEDGE * value_near(
+        elif farthest + piece.radius < ZERO or abs(
+            y
+        ) - wide - piece.radius > part.edge * value_near(
             farthest + piece.radius, part, Curve.SIGMA_Y.value, tables.curves, 1
         ):
             continue

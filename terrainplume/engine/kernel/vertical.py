@@ -135,25 +135,33 @@ def _one_treatment(
         work.density[lane] = density if work.height[lane] <= work.depth[lane] else ZERO
 
 
+@inlined
+def _mix_evenly(work: Record, count: int, weight: Real) -> None:
+    for lane in range(count):
+        work.density[lane] += weight * (work.level[lane] - work.density[lane])
+
+
 @compiled
 def _mix_by_streamline(work: Record, count: int, dividing: Array, unblocked: Real) -> None:
     """From the level plume in `level` and the following one in `density`."""
-    blocked = False
-    for step in range(len(dividing)):
-        blocked |= dividing[step] > ZERO
-    if not blocked:
-        for lane in range(count):
-            work.density[lane] += unblocked * (work.level[lane] - work.density[lane])
+    if not dividing[len(dividing) - 1]:  # not even the highest hill blocks the flow
+        _mix_evenly(work, count, unblocked)
         return
+    first, last = i32(len(dividing)), i32(0)
     for lane in range(count):
         hill = min(work.hill_relief[lane], work.relief[lane] + work.plume_height[lane])
-        root = np.sqrt(fn.clamp(hill, ZERO, _HIGHEST_HILL))
-        work.node[lane], work.fraction[lane] = i32(root), root - np.floor(root)
+        root = work.fraction[lane] = np.sqrt(fn.clamp(hill, ZERO, _HIGHEST_HILL))
+        first, last = min(first, i32(root)), max(last, i32(root))
+    if not dividing[last + 1]:
+        _mix_evenly(work, count, unblocked)
+        return
+    start = dividing[first]
     for lane in range(count):
-        node = work.node[lane] & 0xFF
-        work.above[lane] = (
-            dividing[node] + (dividing[node + 1] - dividing[node]) * work.fraction[lane]
-        )
+        work.above[lane] = start
+    for node in range(first, last + 1):  # as ramps, which need no scattered reads
+        start, rise = f32(node), dividing[node + 1] - dividing[node]
+        for lane in range(count):
+            work.above[lane] += rise * fn.clamp(work.fraction[lane] - start, ZERO, ONE)
     for lane in range(count):
         height, centre, inverse = work.above[lane], work.plume_height[lane], work.inverse[lane]
         below = fn.normal_below((height - centre) * inverse) - fn.normal_below(

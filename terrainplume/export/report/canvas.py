@@ -108,9 +108,9 @@ class Canvas:
         light = (0.5 * east - 0.5 * north + 0.7) / np.sqrt(1 + east**2 + north**2) + 0 * heights[
             1:-1, 1:-1
         ]
-        greys = np.linspace(70, 255, 63).astype(int)
+        greys = np.linspace(0, 255, 63).astype(int)
         return _png(
-            np.nan_to_num(1 + self._warped(np.clip(light + 0.1, 0, 1)) * 62),
+            np.nan_to_num(1 + self._warped(np.clip(1.5 * light - 0.2, 0.15, 1)) * 62),
             [0, 0, 0, *np.repeat(greys, 3).tolist()],
             b"\0",
         )

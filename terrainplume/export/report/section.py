@@ -111,6 +111,8 @@ def section_of(study: Study) -> Section | None:
     caption += (
         "" if job.site.dem or study.ground else " With no DEM, the ground between is only sketched."
     )
+    if values is not None and (centre < ground).any():
+        caption += " Where the ground is above the level plume, its reflection shows over the hill."
     peak = (reach, spot.elevation) if spot.value else None
     chosen = job.site.pollutants[pollutant]
     return Section(

@@ -21,6 +21,7 @@ from terrainplume.inputs.tables.numbers import evident_marks, is_blank, readings
 from terrainplume.notes import Notes
 from terrainplume.units import UNIT_EXAMPLES, Unit, find_unit
 
+_DATE = re.compile(r"\d+[-/.]")
 OTHER = "other:"
 """Starts the name of a column that the layout does not know."""
 
@@ -247,8 +248,10 @@ def _units_in(row: Row, columns: dict[str, tuple[int, Header]]) -> dict[str, str
 
 
 def _is_remark(row: Row) -> bool:
+    if _has_data(row[1:]):
+        return False
     text = " ".join(map(cell_text, row)).strip()
-    return bool(re.match(r"[#*(©]|.*:", text) or len(text.split()) > 2) and not _has_data(row[1:])
+    return bool(re.match(r"[#*(©]|.*:", text) or len(text.split()) > 2)
 
 
 def _records(
@@ -259,13 +262,13 @@ def _records(
     held: list[tuple[int, Row]] = []
     for number, row in rows:
         first = cell_text(row[0]) if row else ""
-        if not first[:1].isdigit() or len(row) < 2 or not readings(row[1]):
+        if not _DATE.match(first):
             if (
                 not any(map(cell_text, row))
                 or [plain(cell_text(cell)) for cell in row[:3]] == title
             ):
                 continue
-            if not re.match(r"\d+[-/.]", first) and _is_remark(row):
+            if _is_remark(row):
                 held += [] if first.startswith("#") else [(number, row)]
                 continue
         # A remark with data below it is no footnote: it is read, and refused, as a row.

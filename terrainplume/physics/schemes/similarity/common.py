@@ -10,6 +10,8 @@ from terrainplume.physics.parts import Part
 
 EDGE = 2.15
 """The plume's edge, where it has a tenth of its peak, in σ."""
+_LOST_IN_MEANDER = 4.8
+"""In σy. The plume there has 10⁻⁵ of its peak, well under what meander adds."""
 _LOWEST_LAYER = 5.0
 _ENTRAINMENT = 0.6
 _PRAIRIE_GRASS_HEIGHT = 0.46
@@ -62,6 +64,6 @@ def with_meander(part: Part, x: Array, flow: Flow) -> list[Part]:
     steady = np.maximum(1 - 2 * (flow.sigma_v / flow.speed) ** 2, 0.0)
     steady = steady * np.exp(-x / (flow.speed * _MEMORY_OF_WIND))
     return [
-        replace(part, weight=part.weight * steady),
+        replace(part, weight=part.weight * steady, edge=_LOST_IN_MEANDER),
         replace(part, weight=part.weight * (1 - steady), radial=True),
     ]

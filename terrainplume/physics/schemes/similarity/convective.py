@@ -19,6 +19,8 @@ from terrainplume.physics.schemes.similarity.stable import elevated_spread, fina
 _SPREAD_PER_SPEED = 2.0
 """R: a draught's σw over its mean speed."""
 _SURFACE_LAYER = 0.1
+_ALL_TRAPPED = 0.98
+"""Some of any warm plume pierces the lid. So little of it is not worth a part of its own."""
 
 
 def draughts(sigma_w: Array, third_moment: Array) -> list[tuple[Array, Array]]:
@@ -34,7 +36,7 @@ def _penetration(buoyancy: Array, speed: Array, room: Array, air: Air) -> tuple[
     """The share that stays under the lid, and the rise at which the plume balances above it."""
     inversion = GRAVITY * np.maximum(air.gradient_aloft, LEAST_GRADIENT) / air.temperature
     balance = np.cbrt(2.6**3 * buoyancy / (speed * inversion) + (2 / 3 * room) ** 3)
-    return np.clip(room / balance - 0.5, 0, 1).round(12), balance
+    return np.clip((room / balance - 0.5) / _ALL_TRAPPED, 0, 1), balance
 
 
 def _loft(x: Array, buoyancy: Array, speed: Array, room: Array, air: Air, depth: Array) -> Array:
