@@ -1,0 +1,142 @@
+"""Writes docs/validation.md, with every score computed afresh, and the docs' two plots."""
+
+import logging
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+import terrainplume as tp
+from benchmarks import field
+from terrainplume.engine.job import prepare
+from terrainplume.physics.parts import Part, Profile
+from terrainplume.physics.vertical import MEAN_PER_SIGMA
+from terrainplume.planning.cautions import parts_at
+from terrainplume.scenario.model import DISPERSIONS, TERRAINS
+
+DOCS = Path(__file__).parents[1] / "docs"
+BEST = ("similarity", "streamline")
+_TITLES = {"tracy": "Tracy", "prairie_grass": "Prairie Grass", "clifty_creek": "Clifty Creek"}
+
+
+def markdown(rows: list[list[str]]) -> str:
+    return "\n".join(
+        f"| {' | '.join(row)} |" for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]]
+    )
+
+
+def results(data: Path, case: str) -> dict[str, pd.DataFrame]:
+    """By model. Prairie Grass is flat, so there the terrain treatments are all alike."""
+    archives = (
+        name for name in ("aermod", "iscst3") if (data / "field" / case / f"{name}.csv").exists()
+    )
+    found = {name.upper(): field.archived(data, case, name) for name in archives}
+    flat = case == "prairie_grass"
+    for dispersion, terrain in product(
+        DISPERSIONS[::-1], ["streamline"] if flat else TERRAINS[::-1]
+    ):
+        name = dispersion if flat else f"{dispersion}, {terrain}"
+        found[f"**{name}**" if (dispersion, terrain) == BEST else name] = field.modelled(
+            data, case, dispersion, terrain
+        )
+    return found
+
+
+def score_table(data: Path, case: str, found: dict[str, pd.DataFrame]) -> str:
+    scores = pd.DataFrame({name: field.scored(data, case, each) for name, each in found.items()}).T
+    scores = scores.drop(columns="pairs", errors="ignore")
+    rows = [
+        [str(name), *(f"{value:.2f}" if value < 1000 else "over 1,000" for value in row)]
+        for name, row in scores.iterrows()
+    ]
+    return markdown([["Model", *map(str, scores.columns)], *rows])
+
+
+def houston_table(data: Path) -> str:
+    ratios = field.houston_ratios(data)
+    agree = ratios.pop("sign of L")
+    rows = [
+        [
+            name.replace("*", r"\*"),
+            *(f"{value:.2f}" for value in each.quantile([0.1, 0.5, 0.9])),
+            f"{each.between(0.5, 2).mean():.1%}",
+        ]
+        for name, each in ratios.items()
+    ]
+    table = markdown(
+        [["Ours ÷ AERMET's", "10th percentile", "Median", "90th", "Within a factor of 2"], *rows]
+    )
+    return f"The sign of L agrees in {agree.mean():.1%} of {len(agree):,} hours.\n\n{table}"
+
+
+def draw_quantiles(data: Path, found: dict[str, dict[str, pd.DataFrame]]) -> None:
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    for axes, (case, models) in zip(figure.subplots(1, 3), found.items(), strict=True):
+        best = next(name for name in models if name.startswith("**"))
+        default = "pasquill-gifford" + ", kao" * (case != "prairie_grass")
+        for label, name in (("default", default), ("AERMOD", "AERMOD"), ("best estimate", best)):
+            ours, observed = map(np.ravel, field.compared(data, case, models[name]))
+            ours, observed = (
+                np.sort(each[~np.isnan(observed)])[-200:] for each in (ours, observed)
+            )
+            axes.loglog(observed, ours, ".", markersize=4, label=label)
+        span = np.array([observed.min() / 2, observed.max() * 8])
+        for factor, style in ((1, "-"), (2, ":"), (0.5, ":")):
+            axes.plot(span, factor * span, style, color="0.4", linewidth=0.8)
+        axes.set(title=_TITLES[case], xlim=span, ylim=span, xlabel="Observed, ranked (µg/m³)")
+        axes.tick_params(which="minor", labelleft=False, labelbottom=False)
+    figure.axes[0].set_ylabel("Modelled, ranked (µg/m³)")
+    figure.axes[0].legend()
+    figure.savefig(DOCS / "quantiles.png", dpi=100)
+
+
+def _vertical_spread(part: Part) -> np.ndarray:
+    if part.profile != Profile.BESSEL:
+        return part.sigma_z
+    depth = part.sigma_z * MEAN_PER_SIGMA
+    return np.sqrt(depth**2 + 2 * depth * part.height)
+
+
+def draw_sigmas() -> None:
+    figure, x = Figure(figsize=(10, 6), layout="constrained"), np.geomspace(30, 10_000, 100)
+    stack = {"id": "a", "x": 0, "y": 0, "height": 10, "emission_rate": 1}
+    for (upper, lower), letter in zip(
+        figure.subplots(2, 3, sharex=True, sharey="row").T, "BDF", strict=True
+    ):
+        for name, style in zip(DISPERSIONS, ["-", "--", "-.", ":"] * 2, strict=False):
+            weather = {"wind_speed": 3, "wind_from": 270, "stability": letter}
+            part = parts_at(
+                prepare(tp.Scenario(source=[stack], dispersion=name, **weather)), 0, 0, x
+            )[0]
+            upper.loglog(x, part.sigma_y[0], style, label=name)
+            lower.loglog(x, _vertical_spread(part)[0], style)
+        upper.set_title(f"Class {letter}")
+        lower.set_xlabel("Distance (m)")
+    figure.axes[0].set_ylabel("σy (m)")
+    figure.axes[3].set_ylabel("σz (m)")
+    figure.axes[2].legend()
+    figure.savefig(DOCS / "sigmas.png", dpi=100)
+
+
+def main() -> None:
+    logging.disable()
+    data = field.data_folder()
+    found = {case: results(data, case) for case in _TITLES}
+    tables = {case: score_table(data, case, models) for case, models in found.items()}
+    ours = found["clifty_creek"]["pasquill-gifford, kao"].to_numpy()
+    theirs = found["clifty_creek"]["ISCST3"].to_numpy()
+    close = np.abs(ours[theirs > 1] / theirs[theirs > 1] - 1) <= 0.01
+    figures = {
+        "houston": houston_table(data),
+        "iscst3": f"{close.mean():.2%} of the {len(close):,}",
+    }
+    page = Path(__file__).with_name("validation_template.md").read_text("utf-8")
+    (DOCS / "validation.md").write_text(page.format(**tables, **figures), "utf-8")
+    draw_quantiles(data, found)
+    draw_sigmas()
+
+
+if __name__ == "__main__":
+    main()
