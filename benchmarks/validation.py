@@ -116,7 +116,7 @@ def draw_sigmas() -> None:
         lower.set_xlabel("Distance (m)")
     figure.axes[0].set_ylabel("σy (m)")
     figure.axes[3].set_ylabel("σz (m)")
-    figure.axes[2].legend()
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
     figure.savefig(DOCS / "sigmas.png", dpi=100)
 
 

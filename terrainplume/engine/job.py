@@ -18,7 +18,8 @@ from terrainplume.errors import InputError, some, suggestion
 from terrainplume.inputs.series import EMISSIONS, HourlyEmission, read_emissions, read_observed
 from terrainplume.inputs.site import Site, read_site
 from terrainplume.inputs.sources import Source
-from terrainplume.inputs.tables.table import Reading, read_table
+from terrainplume.inputs.tables.reader import read_table
+from terrainplume.inputs.tables.table import Reading
 from terrainplume.inputs.weather.record import Weather, read_weather
 from terrainplume.notes import Notes
 from terrainplume.physics.schemes import scheme_named

@@ -12,7 +12,8 @@ from terrainplume.inputs import rates
 from terrainplume.inputs.clock import HOUR
 from terrainplume.inputs.sources import Pollutant, Source
 from terrainplume.inputs.tables.headers import Field, Layout
-from terrainplume.inputs.tables.table import OTHER, Reading, Table, read_table
+from terrainplume.inputs.tables.reader import OTHER, read_table
+from terrainplume.inputs.tables.table import Reading, Table
 from terrainplume.inputs.tables.times import TIME_FIELDS, Stamps, read_stamps
 from terrainplume.inputs.weather.record import Weather
 from terrainplume.pollutants import matching

@@ -25,7 +25,8 @@ from terrainplume.inputs.places import POSITION_FIELDS, Places, read_places
 from terrainplume.inputs.receptors import NO_RECEPTORS, RECEPTORS, Receptors, read_receptors
 from terrainplume.inputs.sources import SOURCES, Pollutant, Source, read_sources
 from terrainplume.inputs.tables.headers import Layout
-from terrainplume.inputs.tables.table import Reading, read_table
+from terrainplume.inputs.tables.reader import read_table
+from terrainplume.inputs.tables.table import Reading
 from terrainplume.scenario.model import Scenario
 
 AREAS = Layout("area", POSITION_FIELDS)

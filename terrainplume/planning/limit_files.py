@@ -10,7 +10,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from terrainplume.errors import InputError, suggestion
 from terrainplume.inputs.tables import headers
-from terrainplume.inputs.tables.table import Reading, read_table
+from terrainplume.inputs.tables.reader import read_table
+from terrainplume.inputs.tables.table import Reading
 from terrainplume.scenario.file import read_toml
 from terrainplume.scenario.model import Scenario
 from terrainplume.scenario.statistics import parse_statistic

@@ -22,6 +22,9 @@ _PATH_SETTING = re.compile(
 )
 
 
+_PASTED_SPACE = re.compile("\u00a0=\u00a0?|=\u00a0")
+
+
 def _forward_slashes(text: str) -> str:
     r"""Mend Windows paths before TOML takes the `\t` of `data\terrain.tif` for a tab."""
 
@@ -45,7 +48,7 @@ def _beside(folder: Path, key: str, value: Any) -> Any:
 def read_toml(path: Path) -> dict[str, Any]:
     notes = Notes()
     try:
-        table = tomllib.loads(_forward_slashes(read_text(path, notes)))
+        table = tomllib.loads(_forward_slashes(_PASTED_SPACE.sub(r" = ", read_text(path, notes))))
     except InputError:
         raise
     except (ValueError, RecursionError) as error:

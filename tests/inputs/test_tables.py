@@ -41,6 +41,8 @@ SAVED = {
     "title and footnote": (
         f"Stack list, 2026\n\n{HEADER}\n\n{BODY},,,\nSource: the permit\n"
     ).encode(),
+    "total": f"{CLEAN}Total,-1250.5,20,42.5,,,,3.25\n".encode(),
+    "dashes for units": f"{HEADER}\n,-,-,-,-,-,-,-\n{BODY}".encode(),
     "trailing commas": CLEAN.replace("\n", ",,\n").encode(),
     "units row": f"{HEADER}\n,m,m,m,m,m/s,K,g/s\n{BODY}".encode(),
     "synonyms": (
@@ -147,6 +149,16 @@ def test_a_bad_table_gets_one_message_and_status_2(cli, text, message, tmp_path)
     ended = cli("run --sources stacks.csv --wind-speed 2 --wind-from SW --stability F")
     assert (ended.status, ended.out, ended.err.count("\n")) == (2, "", 1)
     assert not (tmp_path / "outputs").exists()
+
+
+def test_rows_with_few_numbers_are_not_taken_for_footnotes():
+    limits = write("limits.csv", "value,stat,pollutant\n1200,1h,tracer\n")
+    fence = write("site.csv", 'id,wkt\nsite,"POLYGON ((0 -50, 2000 -50, 2000 90, 0 90, 0 -50))"\n')
+    assert list(run(limits=str(limits), site_boundary=fence).receptors.iloc[:, -2]) == ["on site"]
+
+
+def test_a_source_may_be_called_total():
+    assert "Total" in outcome(write("a.csv", CLEAN.replace("Sécheur", "Total")))[1]
 
 
 def test_a_mistyped_column_draws_a_warning():

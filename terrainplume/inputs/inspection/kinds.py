@@ -9,7 +9,8 @@ from terrainplume.inputs.rasters import opened
 from terrainplume.inputs.sources import SOURCES
 from terrainplume.inputs.tables.cells import HEADER_SEARCH_ROWS, binary_form, open_sheet
 from terrainplume.inputs.tables.headers import EMISSION, Field, Layout
-from terrainplume.inputs.tables.table import Reading, cell_text, header_score
+from terrainplume.inputs.tables.reader import header_score
+from terrainplume.inputs.tables.table import Reading, cell_text
 from terrainplume.inputs.weather import aermet, formats
 from terrainplume.inputs.weather.table import WEATHER
 from terrainplume.notes import Notes

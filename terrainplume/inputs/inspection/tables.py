@@ -19,7 +19,8 @@ from terrainplume.inputs.series import EMISSIONS, OBSERVED
 from terrainplume.inputs.site import AREAS
 from terrainplume.inputs.sources import SOURCES, Pollutant, Source, read_sources
 from terrainplume.inputs.tables.headers import EMISSION
-from terrainplume.inputs.tables.table import OTHER, Reading, Table, read_table
+from terrainplume.inputs.tables.reader import OTHER, read_table
+from terrainplume.inputs.tables.table import Reading, Table
 from terrainplume.inputs.tables.times import read_stamps
 from terrainplume.scenario.model import Scenario
 

@@ -8,7 +8,8 @@ from typing import Any
 from terrainplume.errors import InputError
 from terrainplume.inputs.tables.cells import Sheet, binary_form, delimited_sheet, open_sheet
 from terrainplume.inputs.tables.headers import plain
-from terrainplume.inputs.tables.table import Reading, cell_text, header_score, label_of, table_from
+from terrainplume.inputs.tables.reader import header_score, label_of, table_from
+from terrainplume.inputs.tables.table import Reading, cell_text
 from terrainplume.inputs.weather import adms, aermet, epw, isc, isd, rose, table
 from terrainplume.inputs.weather.reports import Reports
 from terrainplume.inputs.weather.stations import STATIONS

@@ -10,7 +10,8 @@ import pandas as pd
 from terrainplume.capacity import MOST_HOURS
 from terrainplume.errors import InputError
 from terrainplume.inputs.clock import HOUR, TYPICAL_YEAR, Clock, in_typical_year
-from terrainplume.inputs.tables.table import Reading, label_of
+from terrainplume.inputs.tables.reader import label_of
+from terrainplume.inputs.tables.table import Reading
 from terrainplume.inputs.weather import aermet
 from terrainplume.inputs.weather.formats import read_weather_file
 from terrainplume.inputs.weather.hourly import local_rows, one_row_an_hour
