@@ -107,4 +107,4 @@ def layer_legend(study: Study, name: str) -> Legend:
     if unit == "periods":
         breaks = [0.0, *(each for each in _ladder(highest, _STEPS)[1:] if each >= 1)]
         return Legend(breaks, list(_RAMP[-len(breaks) :]), _labels(breaks, unit))
-    return concentration_legend(highest, unit, (1,) if study.command == "puff" else _STEPS)
+    return concentration_legend(highest, unit, (1, 3) if name in study.snapshots else _STEPS)

@@ -77,8 +77,12 @@ def finding_sentence(job: Job, finding: Finding) -> str:
     return f"{text} Above the limit: {' and '.join(affected)}." if affected else text
 
 
+def _goal(share: float) -> str:
+    return "the limits" if share == 1 else f"{percent(share)} of the limits"
+
+
 def _height_verdict(search: HeightSearch) -> list[str]:
-    goal = "the limits" if search.target == 1 else f"{percent(search.target)} of the limits"
+    goal = _goal(search.target)
     tried = f"from {search.heights[0]:g} to {search.heights[-1]:g} m"
     if search.lowest is None:
         best = int(np.argmin(search.shares.max(axis=1)))
@@ -111,13 +115,13 @@ def _siting_verdict(study: Study, siting: Siting) -> list[str]:
         f"The best site is {where(study.job, best)} "
         f"({study.job.site.frame.describe(best.x, best.y)}), where the worst receptor gets {value}."
     )
-    searched = square_metres(siting.area_searched)
+    searched, goal = square_metres(siting.area_searched), _goal(study.job.scenario.share)
     if siting.area_passing is None:
         return [f"Sites for {siting.source} were compared over {searched}.", site]
     if not siting.area_passing:
-        return [f"No site for {siting.source} in the {searched} searched meets the limits.", site]
+        return [f"No site for {siting.source} in the {searched} searched meets {goal}.", site]
     return [
-        f"{siting.source} meets the limits at the receptors from "
+        f"{siting.source} meets {goal} at the receptors from "
         f"{square_metres(siting.area_passing)} of the {searched} searched.",
         site,
     ]
@@ -130,7 +134,7 @@ def verdict(study: Study) -> list[str]:
     findings, leading = study.findings, study.leading
     if not findings:
         name = study.main_layer
-        return [f"{study.quantities[name].description}: {peak_sentence(study, name)}."]
+        return [f"{study.quantities[name].description}. Peak: {peak_sentence(study, name)}."]
     exceeded, unknown = (
         [each for each in findings if each.verdict == kind]
         for kind in (Verdict.EXCEEDED, Verdict.NOT_ASSESSABLE)

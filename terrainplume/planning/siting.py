@@ -156,6 +156,12 @@ def find_sites(job: Job, limits: list[Limit]) -> Study:
         "Siting protects only the receptors given. Run the chosen site on the grid before "
         "relying on it."
     )
+    rise = np.nanmax(ground.values) - job.site.receptors.elevation.min()
+    if job.scenario.terrain == "kao" and rise > job.site.sources[source].height:
+        job.notes.warn(
+            "Kao's level plume passes over receptors below a high site, and flatters it. Compare "
+            "with --terrain following."
+        )
     cautions.before(job)
     job.notes.announce()
     order = list(wanted.values())

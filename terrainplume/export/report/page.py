@@ -31,7 +31,8 @@ def _charts(study: Study) -> dict[str, str]:
     if study.height_search:
         drawn["heights"] = charts.drawn(charts.height_chart, study.height_search)
     first = job.site.pollutants[0]
-    if (series := study.series.get(f"{file_safe(first.name)}_series")) is not None:
+    series = study.series.get(f"{file_safe(first.name)}_series")
+    if series is not None and series.to_numpy().any():
         drawn["series"] = charts.drawn(charts.series_chart, series, f"{first.name} ({first.unit})")
     if study.paired is not None:
         drawn["quantiles"] = charts.drawn(
