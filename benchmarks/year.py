@@ -14,7 +14,7 @@ def main() -> None:
     models = [{"dispersion": name} for name in DISPERSIONS]
     for model in [*models, {"dispersion": "similarity", "terrain": "streamline"}]:
         time, _ = engine(settings | model, repeats=2)
-        whole, megabytes = command("run", settings | model)
+        whole, megabytes = min(command("run", settings | model) for _ in range(2))
         ratios = [f"{each:5.1f} s, {size / each / yardstick:5.1f}×" for each in (time, whole)]
         show(
             " ".join(model.values()), f"engine {ratios[0]}; command {ratios[1]}; {megabytes:.0f} MB"

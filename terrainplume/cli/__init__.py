@@ -9,7 +9,7 @@ import sys
 from terrainplume.errors import InputError
 from terrainplume.notes import log
 
-BAD_INPUT, FAILURE = 2, 1
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
 
 
 def main() -> None:
@@ -28,6 +28,11 @@ def main() -> None:
     log.propagate = False
     try:
         app(prog_name="terrainplume")
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:  # all is tidied, so no thread is waited for
+            sys.stderr.flush()
+            os._exit(INTERRUPTED)
+        raise
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -46,11 +46,15 @@ def reach_of(model: Model, east: Array, north: Array) -> Reach:
 def thread_pool(threads: int | None) -> Iterator[tuple[ThreadPoolExecutor, Array]]:
     """With a flag that ends running kernels at once, so that Ctrl-C is prompt."""
     pool, stop = ThreadPoolExecutor(threads or available_threads()), np.zeros(1, np.int32)
+    interrupted = False
     try:
         yield pool, stop
+    except KeyboardInterrupt:
+        interrupted = True  # GDAL cannot be stopped, and may be writing a large file
+        raise
     finally:
         stop[0] = 1
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=not interrupted, cancel_futures=True)
 
 
 class Runner:

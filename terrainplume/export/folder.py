@@ -5,6 +5,10 @@ import warnings
 from concurrent.futures import Executor
 from pathlib import Path
 
+from pyogrio.errors import DataLayerError, DataSourceError
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+
 from terrainplume.engine.runner import thread_pool
 from terrainplume.export import provenance, qgis, wording
 from terrainplume.export.contours import contours_of
@@ -21,6 +25,7 @@ from terrainplume.planning.study import Study
 REPORT, GEOPACKAGE, PROJECT = "report.html", "results.gpkg", "project.qgs"
 USUAL_FILES = (SUMMARY, REPORT, GEOPACKAGE, PROJECT, provenance.RESOLVED_SCENARIO)
 _LARGE_GRID = 4_000_000
+_GDAL_ERRORS = (DataSourceError, DataLayerError, RasterioError, CPLE_BaseError)
 
 
 def _write_maps(study: Study, folder: Path, pool: Executor) -> None:
@@ -75,7 +80,13 @@ def save(study: Study, folder: Path, overwrite: bool) -> None:
         if not scenario.no_report and study.comparisons is None:
             study.comparisons = compare_terrain(study)
         with thread_pool(2 if is_large else scenario.threads) as (pool, _):
-            _write_maps(study, stage, pool)
+            try:
+                _write_maps(study, stage, pool)
+            except _GDAL_ERRORS as error:
+                raise OSError(
+                    f"{folder}: the maps cannot be written, and the disk may be full "
+                    f"({error!s:.100})"
+                ) from error
         write_tables(study, stage)
         _write_inputs(study, stage)
         summary = summarise(study)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+from pyogrio.errors import DataSourceError
 
 import terrainplume as tp
 from terrainplume.export import staging
@@ -134,9 +135,12 @@ def test_overwrite_replaces_only_our_own_files(cli):
     assert contents("out") == before
 
 
-def test_a_full_disk_leaves_earlier_results_whole(year, cli, monkeypatch):
+@pytest.mark.parametrize(
+    ("step", "kind"), [("write_tables", OSError), ("write_geopackage", DataSourceError)]
+)
+def test_a_full_disk_leaves_earlier_results_whole(year, cli, monkeypatch, step, kind):
     def full(*_):
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        raise kind(os.strerror(errno.ENOSPC))
 
     before = contents("out")
     line = (
@@ -144,7 +148,7 @@ def test_a_full_disk_leaves_earlier_results_whole(year, cli, monkeypatch):
         "out --overwrite --no-report"
     )
     with monkeypatch.context() as patch:
-        patch.setattr("terrainplume.export.folder.write_tables", full)
+        patch.setattr(f"terrainplume.export.folder.{step}", full)
         ended = cli(line)
     assert (ended.status, "No space" in ended.err, contents("out")) == (1, True, before)
     assert cli(line).status == 0
