@@ -70,6 +70,7 @@ def _packed(points: Points, origin: Array) -> Cells:
             lanes = lanes - ((low + high) / 2)[:, None]
         values[:, row] = lanes
     tiles["count"], tiles["group"], tiles["raised"] = origin.shape[1], -1, values[:, 3].any(axis=1)
+    tiles["lowest"], tiles["highest"] = values[:, 2].min(axis=1), values[:, 2].max(axis=1)
     return Cells(tiles, values, origin, points.east.shape)
 
 

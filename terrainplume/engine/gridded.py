@@ -22,6 +22,7 @@ from terrainplume.progress import Progress, part_of, watching
 
 GROUND = Quantity("terrain", "Ground elevation", "m")
 _HIDDEN_CREST = 10.0
+_CELLS_FOR_HALOS = 100_000
 _VALUES_PER_BAND = 20_000_000
 
 
@@ -71,8 +72,12 @@ def band_points(job: Job, ground: GridLayer, rows: range) -> Points:
     return Points(*grid.mapped(grid.frame.to_ground, rows), elevation, height, hill)
 
 
-def grid_reach(model: Model, grid: Grid) -> Reach:
-    return Reach(0.0, reach_of(model, *grid.outline_on_ground()).farthest)
+def grid_reach(model: Model, ground: GridLayer) -> Reach:
+    farthest = reach_of(model, *ground.grid.outline_on_ground()).farthest
+    if ground.grid.size < _CELLS_FOR_HALOS or not model.scheme.meanders:
+        return Reach(0.0, farthest)
+    lowest = min(np.nanmin(band, initial=np.inf) for _, band in ground.bands())
+    return Reach(0.0, farthest, (float(lowest), ground.highest))
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,7 @@ def compute_layers(
 ) -> dict[str, GridLayer]:
     grid = ground.grid
     layers = [GridLayer(quantity, grid, len(wanted)) for quantity in wanted]
-    work = Work(job, job.model, grid_reach(job.model, grid), list(wanted.values()))
+    work = Work(job, job.model, grid_reach(job.model, ground), list(wanted.values()))
     bands = deque(grid.bands(work.batch_cells))
     batches = (grid_cells(band_points(job, ground, rows)) for rows in list(bands))
     with watching("Computing the grid") as progress:

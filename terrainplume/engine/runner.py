@@ -10,6 +10,7 @@ import numpy as np
 
 from terrainplume.arrays import Array
 from terrainplume.engine.cells import Cells, Points, scattered_cells
+from terrainplume.engine.halos import with_halos
 from terrainplume.engine.kernel.compiling import announcing
 from terrainplume.engine.kernel.layout import LANES, WORK, Scene, Tables, aligned_zeros
 from terrainplume.engine.kernel.tiles import advance
@@ -78,11 +79,14 @@ class Runner:
         tables = self._kept.get(hours) or build_tables(self.model, hours, self.reach)
         if treatment == Treatment.STREAMLINE:
             tables = with_streamlines(self.model, tables)
-        if hours in self._kept or self._kept_bytes < _KEPT_TABLE_BYTES:
+        if hours not in self._kept:
+            tables = with_halos(tables, self._scene(treatment), self.reach)
+            if self._kept_bytes >= _KEPT_TABLE_BYTES:
+                return tables
             self._kept_bytes += (
-                0 if hours in self._kept else tables.curves.pool.nbytes + tables.parts.nbytes
+                tables.curves.pool.nbytes + tables.parts.nbytes + tables.halos.nbytes
             )
-            self._kept[hours] = tables
+        self._kept[hours] = tables
         return tables
 
     def _scene(self, treatment: Treatment) -> Scene:
@@ -128,14 +132,13 @@ class Runner:
                     stop,
                 )
 
+            with announcing():  # here, where Ctrl-C can reach it
+                run(slice(0, 0), build_tables(self.model, range(0), self.reach))
             coming: deque[Future[Tables]] = deque(
                 pool.submit(self._tables, hours, treatment) for _, hours, _ in chunks[:ahead]
             )
             for index, (year, hours, ends_year) in enumerate(chunks):
                 tables = coming.popleft().result()
-                if index == 0:
-                    with announcing():  # here, where Ctrl-C can reach it
-                        run(slice(0, 0), tables)
                 coming.extend(
                     pool.submit(self._tables, later, treatment)
                     for _, later, _ in chunks[index + ahead :][:1]
@@ -160,7 +163,8 @@ class Runner:
         progress: Progress = unwatched,
         treatment: Treatment | None = None,
     ) -> Array:
-        """By statistic, then as the cells were given."""
+        """By statistic, then as the cells were given. Halos hold only for one `treatment`."""
+        assert treatment is None or self.reach.ground is None
         ledger = StatisticsLedger(self.model.hours, wanted)
         return self._run(
             cells, ledger, self.model.treatment if treatment is None else treatment, progress

@@ -7,7 +7,7 @@ import numpy as np
 from terrainplume.arrays import Array, Values, floats
 from terrainplume.atmosphere.hours import Status
 from terrainplume.constants import MINIMUM_DISTANCE
-from terrainplume.engine.kernel.layout import NO_LID, PART, Curve, Curves, Tables
+from terrainplume.engine.kernel.layout import NO_HALO, NO_LID, PART, Curve, Curves, Tables
 from terrainplume.engine.model import Cases, Model, release_of
 from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.terrain import HILL_HEIGHTS
@@ -28,6 +28,8 @@ class Reach:
 
     nearest: float
     farthest: float
+    ground: tuple[float, float] | None = None
+    """The lowest and the highest elevation, where the places are enough to pay for halos."""
 
 
 def distance_nodes(model: Model, reach: Reach) -> tuple[Array, int]:
@@ -75,7 +77,7 @@ class _Pool:
                 part.radial,
                 part.shear,
             )
-            rows["unblocked"], rows["edge"] = part.unblocked, part.edge
+            rows["unblocked"], rows["edge"], rows["halo"] = part.unblocked, part.edge, NO_HALO
             curves = _curves(part) | ({Curve.SLOWNESS: 1 / part.speed} if decays else {})
             for curve, values in curves.items():
                 if np.shape(values)[1:] in ((), (1,)):
@@ -132,7 +134,7 @@ def _parts(model: Model, cases: Cases, nodes: Array, pool: _Pool) -> Array:
 
 def build_tables(model: Model, hours: range, reach: Reach) -> Tables:
     nodes, shift = distance_nodes(model, reach)
-    cases, pool = model.cases(np.array(hours)), _Pool()
+    cases, pool = model.cases(np.array(hours, int)), _Pool()
     parts = _parts(model, cases, nodes, pool)
     return Tables(
         hours.start,
@@ -141,6 +143,7 @@ def build_tables(model: Model, hours: range, reach: Reach) -> Tables:
         Curves(nodes, shift, np.concatenate(pool.blocks)),
         (cases.rates * model.output_scales).astype(np.float32),
         np.zeros((len(hours), 0), np.float32),
+        np.zeros((0, 0, 0), np.float32),
     )
 
 

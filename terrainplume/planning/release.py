@@ -7,7 +7,7 @@ import pandas as pd
 
 from terrainplume.arrays import Array, floats
 from terrainplume.engine.cells import Cells, grid_cells, scattered_cells
-from terrainplume.engine.gridded import band_points, grid_reach, read_ground
+from terrainplume.engine.gridded import band_points, read_ground
 from terrainplume.engine.job import Job
 from terrainplume.engine.layers import BAND_CELLS, GridLayer, Quantity
 from terrainplume.engine.puff_passage import Episode, Passage
@@ -158,7 +158,7 @@ def _at_receptors(study: Study, episode: Episode, farthest: float) -> None:
 def run_release(job: Job) -> Study:
     site, grid, receptors = job.site, job.site.grid, job.receptor_points()
     farthest = max(
-        grid_reach(job.model, grid).farthest if grid else 0.0,
+        reach_of(job.model, *grid.outline_on_ground()).farthest if grid else 0.0,
         reach_of(job.model, receptors.east, receptors.north).farthest if len(receptors) else 0.0,
     )
     episode = _episode(job, farthest)

@@ -6,6 +6,7 @@ that fails at a probe fails; the ends of each range that passes are then proved 
 """
 
 import math
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -50,11 +51,8 @@ class _Search:
                 "--site-boundary: covers every cell and receptor, so nothing is left to judge."
             )
         farthest = max(reach_of(job.model, each.east, each.north).farthest for each in self.places)
-        self.reach = (
-            grid_reach(job.model, ground.grid)
-            if ground and len(self.places) == 1
-            else Reach(0.0, farthest)
-        )
+        reach = grid_reach(job.model, ground) if ground else Reach(0.0, farthest)
+        self.reach = replace(reach, farthest=max(reach.farthest, farthest))
         self.size = sum(each.east.size for each in self.places)
         self.worst: dict[int, Array] = {}
         self.proved: set[int] = set()

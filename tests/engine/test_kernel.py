@@ -8,7 +8,8 @@ import pytest
 
 from terrainplume.engine.cells import grid_cells
 from terrainplume.engine.periods import Wanted
-from terrainplume.engine.runner import runner_for
+from terrainplume.engine.runner import Runner, runner_for
+from terrainplume.engine.tables import Reach
 from terrainplume.scenario.model import DISPERSIONS, TERRAINS
 from terrainplume.scenario.statistics import parse_statistic
 from tests.models import (
@@ -77,6 +78,30 @@ def test_skipping_tiles_loses_nothing(dispersion, seed):
     expected = by_formulas(model, flat(at))[:6].mean(axis=0)
     assert_close(mean.ravel(), expected)
     assert expected[mean.ravel() == 0].max(initial=0) <= max(1e-6 * expected.max(), 1e-9)
+
+
+@pytest.mark.parametrize("terrain", TERRAINS)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_halos_match_the_parts_that_they_stand_for(terrain, seed):
+    stack = random_stack(random.Random(seed)) | {"base_elevation": 7}
+    weather = random_weather(seed, 4).assign(wind_speed=[0, 0, 1.5, 4], stability=list("ACBD"))
+    model = model_of(
+        stack,
+        stack | {"id": "b", "x": 300},
+        weather=weather,
+        dispersion="similarity",
+        terrain=terrain,
+        calms="spread",
+    )
+    east, north = np.meshgrid(np.arange(1500, 12000, 30.0), np.arange(32) * 30.0)
+    at = points(east, north, 200 + rough_ground(seed, east, north, 300))
+    wanted = [Wanted(0, parse_statistic(f"1h_rank{rank}")) for rank in (1, 2, 3)]
+    exact, halos = (
+        Runner(model, Reach(0, 12500, ground)).statistics(grid_cells(at), wanted).reshape(3, -1)
+        for ground in (None, (at.elevation.min(), at.elevation.max()))
+    )
+    assert (exact != halos).any()
+    assert_close(halos, exact)
 
 
 @pytest.mark.parametrize("terrain", TERRAINS)

@@ -10,6 +10,7 @@ from terrainplume.arrays import Array
 TILE_SIDE = 16
 LANES = TILE_SIDE**2
 NO_LID = 1e9
+NO_HALO, IN_EARLIER_HALO = -1, -2
 _CACHE_LINE = 64
 Record: TypeAlias = Any
 """One element of an array of one of the types below."""
@@ -48,7 +49,8 @@ class Curve(IntEnum):
 PART = np.dtype(
     [
         *_fields(
-            f4="east north shear unblocked edge", i4="case first_piece last_piece profile radial"
+            f4="east north shear unblocked edge halo_floor",
+            i4="case first_piece last_piece profile radial halo",
         ),
         ("curve", "i4", len(Curve)),
         ("constant", "f4", len(Curve)),
@@ -58,6 +60,7 @@ PART = np.dtype(
 """One part of one source's plume in one hour, which blows toward (`east`, `north`).
 
 `curve` is where each curve starts in the pool, or -1 if it is the `constant`.
+`halo` is the one that can stand in for it, whose lowest level is at `halo_floor`.
 """
 
 PIECE = np.dtype(
@@ -74,7 +77,8 @@ Its descendants follow it, up to `after`. Only leaves have edges.
 """
 
 TILE = np.dtype(
-    _fields(f8="east north", f4="half_width half_height", i4="count group raised"), align=True
+    _fields(f8="east north", f4="half_width half_height lowest highest", i4="count group raised"),
+    align=True,
 )
 """Up to `LANES` neighbouring cells. `raised` says whether any is above the ground."""
 
@@ -124,6 +128,8 @@ class Tables(NamedTuple):
     """By case and pollutant."""
     dividing: Array
     """Hc by hour, for each of `physics.terrain.HILL_HEIGHTS`."""
+    halos: Array
+    """By halo, ring and level; see `engine.halos`."""
 
 
 class Scene(NamedTuple):

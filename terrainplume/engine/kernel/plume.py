@@ -87,6 +87,19 @@ def decay(work: Record, count: int, halvings: Real) -> None:
         work.decayed[lane] = work.value[lane] * left
 
 
+@compiled
+def add_value(totals: Array, work: Record, count: int, rates: Array, halvings: Array) -> None:
+    for pollutant in range(len(totals)):
+        rate, total = rates[pollutant], totals[pollutant]
+        if rate and halvings[pollutant]:
+            decay(work, count, halvings[pollutant])
+            for lane in range(count):
+                total[lane] += rate * work.decayed[lane]
+        elif rate:
+            for lane in range(count):
+                total[lane] += rate * work.value[lane]
+
+
 @spliced
 def add_point(
     totals: Array,
@@ -147,12 +160,4 @@ def add_point(
         scene.treatment,
         scene.decays,
     )
-    for pollutant in range(len(totals)):
-        rate, total = tables.rates[part.case, pollutant], totals[pollutant]
-        if rate and scene.halvings[pollutant]:
-            decay(work, count, scene.halvings[pollutant])
-            for lane in range(count):
-                total[lane] += rate * work.decayed[lane]
-        elif rate:
-            for lane in range(count):
-                total[lane] += rate * work.value[lane]
+    add_value(totals, work, count, tables.rates[part.case], scene.halvings)

@@ -6,8 +6,9 @@ from terrainplume.arrays import Array
 from terrainplume.engine.kernel.compiling import compiled, entry_point, inlined, spliced
 from terrainplume.engine.kernel.curves import value_near
 from terrainplume.engine.kernel.functions import ZERO, Real, f32, i64
-from terrainplume.engine.kernel.layout import Curve, Record, Scene, Tables
-from terrainplume.engine.kernel.plume import add_point, along_and_across, variance_across
+from terrainplume.engine.kernel.halos import halo_covers, read_halo
+from terrainplume.engine.kernel.layout import IN_EARLIER_HALO, NO_HALO, Curve, Record, Scene, Tables
+from terrainplume.engine.kernel.plume import add_point, add_value, along_and_across, variance_across
 from terrainplume.engine.kernel.strips import add_strips
 from terrainplume.engine.kernel.tallies import PENDING, Series, update
 from terrainplume.engine.kernel.vertical import relief_felt
@@ -52,7 +53,14 @@ def _add_part(
         ):
             continue
         reached = True
-        if not piece.radius or _acts_as_point(piece, part, nearest, tables, scene):
+        if part.halo != NO_HALO and halo_covers(tile, part, nearest, farthest, tables.halos):
+            if part.halo != IN_EARLIER_HALO:
+                halo = tables.halos[part.halo]
+                read_halo(works[0], tile, piece, halo, part.halo_floor, nearest, farthest)
+                add_value(
+                    totals, works[0], i64(tile.count), tables.rates[part.case], scene.halvings
+                )
+        elif not piece.radius or _acts_as_point(piece, part, nearest, tables, scene):
             add_point(totals, works[0], tile, part, piece, nearest, farthest, hour, tables, scene)
         elif child == index:
             add_strips(totals, works[0], works[1], tile, part, piece, hour, tables, scene)

@@ -78,6 +78,8 @@ class Scheme:
     cautions: Callable[[Air, Release], list[str]] = lambda air, release: []
     """Other ways in which the cases lie outside the scheme's range."""
     needs_turbulence: bool = False
+    meanders: bool = False
+    """Whether every plume has a radial part."""
     puff: Callable[[Array, Air, Release], Puff] | None = None
     """One case's puff at ages given as one row, if it is not the plume's cross-section."""
     puffs_wander: bool = False

@@ -65,4 +65,5 @@ SCHEME = Scheme(
     },
     stratification,
     needs_turbulence=True,
+    meanders=True,
 )
