@@ -2,7 +2,6 @@
 
 import codecs
 import gzip
-import re
 import zlib
 from pathlib import Path
 
@@ -81,4 +80,5 @@ def read_text(path: Path, notes: Notes, encoding: str | None = None) -> str:
         )
     if not text.strip():
         raise InputError(f"{path}: the file is empty. Check that it was saved.")
-    return re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
+    return text.replace("\r", "\n").replace("\ufeff", "")

@@ -30,8 +30,9 @@ def contours_of(layer: GridLayer, legend: Legend) -> list[Contour]:
         z=np.ma.masked_invalid(values), fill_type=FillType.ChunkCombinedOffsetOffset
     )
     found = []
-    for low, high, colour, label in legend.classes():
-        (points,), (rings,), (outers,) = generator.filled(low, min(high, 1e38))  # type: ignore[misc]
+    bands: list[Any] = generator.multi_filled([*legend.breaks, 1e38])
+    for (low, high, colour, label), band in zip(legend.classes(), bands, strict=True):
+        (points,), (rings,), (outers,) = band
         if points is None or rings is None or outers is None:
             continue
         placed = np.column_stack(moved(grid.transform, points[:, 0] + 0.5, points[:, 1] + 0.5))
