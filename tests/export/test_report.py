@@ -144,7 +144,7 @@ def test_a_puff_has_a_time_slider(show):
     page = show(run(tp.puff, dem=write_dem(), source=[ON_MAP | {"mass": 1e4}], time=[300, 700]))
     page.get_by_role("slider").first.fill("1")
     assert "700 s after" in page.inner_text(".map-legend")
-    assert np.ptp(colour_at(page, EAST + 2100, NORTH + 200)) > 20
+    assert np.ptp(colour_at(page, EAST + 2190, NORTH + 90)) > 20
     assert np.ptp(colour_at(page, EAST + 900, NORTH + 50)) == 0
 
 
