@@ -18,17 +18,17 @@ def calendar(listed: pd.DatetimeIndex, notes: Notes) -> tuple[pd.DatetimeIndex, 
 
     The gaps in a record are missing hours, unless it is mostly gaps: then it is a set of episodes.
     """
-    expected = listed[:0]
+    stretches = []
     for year in listed.year.unique():
-        own = listed[listed.year == year]
-        span = pd.date_range(own[0], own[-1], freq="h", unit="s")
-        expected = expected.union(span if len(own) >= len(span) / 2 else own)
-    days = expected.normalize().unique()
+        own = listed[listed.year == year].to_numpy().astype("M8[h]")
+        span = np.arange(own[0], own[-1] + np.timedelta64(1, "h"))
+        stretches.append(span if len(own) >= len(span) / 2 else own)
+    recorded = np.concatenate(stretches)
+    days = np.unique(recorded.astype("M8[D]"))
     # A day after each gap keeps running means from reaching across it.
-    days = days.union(days[:-1] + pd.Timedelta(days=1))
-    times = pd.DatetimeIndex(
-        (days.to_numpy()[:, None] + np.arange(24).astype("m8[h]")).ravel()
-    ).as_unit("s")
+    days = np.union1d(days, days[:-1] + np.timedelta64(1, "D"))
+    hours = (days[:, None] + np.arange(24).astype("m8[h]")).ravel()
+    times, expected = (pd.DatetimeIndex(each.astype("M8[s]")) for each in (hours, recorded))
     years, counts = np.unique(expected.year, return_counts=True)
     full = years[counts >= _STUB_YEAR * counts.max()]
     for year, count in zip(years, counts, strict=True):
