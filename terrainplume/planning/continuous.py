@@ -12,7 +12,9 @@ from terrainplume.engine.cells import Points
 from terrainplume.engine.detail import Detail, compute_detail
 from terrainplume.engine.gridded import compute_layers, read_ground
 from terrainplume.engine.job import Job
+from terrainplume.engine.kernel.compiling import load_compiler
 from terrainplume.engine.layers import GridLayer
+from terrainplume.engine.runner import thread_pool
 from terrainplume.errors import InputError
 from terrainplume.planning import cautions
 from terrainplume.planning.assessment import judge, off_site
@@ -175,7 +177,10 @@ def run_continuous(job: Job, limits: list[Limit], ground: GridLayer | None = Non
         {each.name: each for each in wanted},
         {each.name: wanted[each] for each in wanted},
     )
-    study.ground = ground or (read_ground(job, grid) if grid else None)
+    with thread_pool(1) as (pool, _):
+        reading = pool.submit(read_ground, job, grid) if grid and not ground else None
+        load_compiler()
+        study.ground = reading.result() if reading else ground
     cautions.before(job)
     job.notes.announce()
     if study.ground:

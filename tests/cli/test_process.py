@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -35,7 +36,9 @@ def test_a_stopped_run_leaves_earlier_results_and_the_next_works(cli, sent):
     before = summary_in("out")
     random_weather(1, 8760).to_csv("year.csv", index=False)
     command = [*COMMAND, *line.split(), "--weather", "year.csv", "--resolution", "2"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    # A shell's background jobs inherit a SIGINT that is ignored.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=listen) as process:
         process.stderr.readline()
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(2)

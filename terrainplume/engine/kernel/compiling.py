@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 from terrainplume.notes import log
@@ -63,6 +64,11 @@ def entry_point(function: Function) -> Function:
         return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def load_compiler() -> None:
+    """Numba's own start-up, which can go on while files are read."""
+    cpu_target.target_context.refresh()
 
 
 @cache
