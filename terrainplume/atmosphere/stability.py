@@ -3,13 +3,14 @@
 import numpy as np
 
 from terrainplume.arrays import Array, floats, where_known
+from terrainplume.constants import STABILITY_CLASSES
 from terrainplume.units import FOOT, KNOT
 
 _LOW_CEILING, _HIGH_CEILING = 7000 * FOOT, 16000 * FOOT
 
 
 def _classes(*rows: str) -> Array:
-    return np.array([["ABCDEF".index(letter) for letter in row] for row in rows])
+    return np.array([[STABILITY_CLASSES.index(letter) for letter in row] for row in rows])
 
 
 # A row for each speed in whole knots, and a column for each net radiation index from 4 to -2.

@@ -202,8 +202,8 @@ def _check_parameters(scenario: Scenario) -> None:
 
 def prepare(scenario: Scenario, puff: bool = False) -> Job:
     _check_parameters(scenario)
-    notes = Notes()
-    reading = Reading(notes, scenario.encoding, scenario.decimal, scenario.date_order)
+    reading = Reading.of(scenario)
+    notes = reading.notes
     site = read_site(scenario, reading, puff)
     place = site.frame.lon_lat
     if scenario.weather:

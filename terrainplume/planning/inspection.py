@@ -53,7 +53,7 @@ def describe(path: Path, kind: str | None, options: Mapping[str, Any]) -> Facts:
             return [("Kind", "scenario"), *_describe_scenario(scenario_from(path, options))]
         kind = "limits"
     scenario = scenario_from(None, options)
-    reading = Reading(Notes(), scenario.encoding, scenario.decimal, scenario.date_order)
+    reading = Reading.of(scenario)
     match kind := kind or kind_of(path, reading):
         case "dem":
             facts = describe_dem(path, scenario, reading.notes)

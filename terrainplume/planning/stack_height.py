@@ -12,7 +12,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from terrainplume.arrays import Array, floats
-from terrainplume.engine.cells import Cells, Points, grid_cells, scattered_cells
+from terrainplume.engine.cells import Points, grid_cells, scattered_cells
 from terrainplume.engine.gridded import Work, band_points, grid_reach, read_ground
 from terrainplume.engine.job import Job
 from terrainplume.engine.layers import BAND_CELLS, GridLayer
@@ -80,11 +80,10 @@ class _Search:
 
     def run_in_full(self, height: int) -> None:
         model = self.job.with_height(self.source, height).model
-        batches: list[Cells] = self.cells
         self.worst[height], self.proved = np.zeros(len(self.limits)), self.proved | {height}
         for points, results in zip(
             self.places,
-            Work(self.job, model, self.reach, self.wanted).each(batches, self.size, unwatched),
+            Work(self.job, model, self.reach, self.wanted).each(self.cells, self.size, unwatched),
             strict=True,
         ):
             values = np.nan_to_num(results.reshape(len(self.limits), -1), nan=-1.0)

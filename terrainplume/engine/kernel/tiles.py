@@ -28,6 +28,16 @@ def _acts_as_point(
     return bool(level and (part.radial > 0 or (narrow and piece.radius <= f32(1.2) * sigma_y)))
 
 
+@inlined
+def _passes_by(part: Record, farthest: Real, aside: Real, tables: Tables) -> bool:
+    """Whether a tile is upwind of a plume, or beyond its edge even where that is widest."""
+    if farthest < ZERO:
+        return True
+    return bool(
+        aside > part.edge * value_near(farthest, part, Curve.SIGMA_Y.value, tables.curves, 1)
+    )
+
+
 @spliced
 def _add_part(
     totals: Array, works: Array, tile: Record, part: Record, hour: int, tables: Tables, scene: Scene
@@ -46,11 +56,7 @@ def _add_part(
                 max(abs(east) - tile.half_width, ZERO), max(abs(north) - tile.half_height, ZERO)
             )
             farthest = np.hypot(abs(east) + tile.half_width, abs(north) + tile.half_height)
-        elif farthest + piece.radius < ZERO or abs(
-            y
-        ) - wide - piece.radius > part.edge * value_near(
-            farthest + piece.radius, part, Curve.SIGMA_Y.value, tables.curves, 1
-        ):
+        elif _passes_by(part, farthest + piece.radius, abs(y) - wide - piece.radius, tables):
             continue
         reached = True
         if part.halo != NO_HALO and halo_covers(tile, part, nearest, farthest, tables.halos):

@@ -10,6 +10,13 @@ from terrainplume.units import find_unit
 
 EMISSION = "emission:"
 """Starts the name of an emission column. The pollutant follows, if the header names one."""
+_ALSO_IN = {
+    "flow": "normal flow",
+    "rate": "flue concentration",
+    "position": "length",
+    "degrees": "direction",
+}
+"""A second quantity whose units a column may have."""
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
 _EMISSION_WORD = r"(?:emissions?(?:[\s_-]*rates?)?|rate|concentration|conc)"
 _GENERIC_EMISSION = re.compile(rf"{_EMISSION_WORD}|q|emis|emiss\w?|emission_r\w*", re.IGNORECASE)
@@ -87,9 +94,7 @@ def _readings(text: str) -> Iterator[tuple[str, str | None, bool]]:
 
 
 def _fits(unit: str, quantity: str) -> bool:
-    other = {"flow": "normal flow", "rate": "flue concentration", "position": "length"}
-    kinds = {quantity, "direction" if quantity == "degrees" else other.get(quantity, quantity)}
-    return any(find_unit(unit, kind) for kind in kinds)
+    return any(find_unit(unit, kind) for kind in (quantity, _ALSO_IN.get(quantity, quantity)))
 
 
 def _emission_header(text: str) -> Header | None:

@@ -17,6 +17,7 @@ from terrainplume.inputs.tables.cells import Row, Sheet
 from terrainplume.inputs.tables.headers import Header, Layout
 from terrainplume.inputs.tables.numbers import evident_marks, is_blank, readings
 from terrainplume.notes import Notes
+from terrainplume.scenario.model import Scenario
 from terrainplume.units import UNIT_EXAMPLES, Unit, find_unit
 
 
@@ -28,6 +29,10 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Reading":
+        return cls(Notes(), scenario.encoding, scenario.decimal, scenario.date_order)
 
 
 def cell_text(cell: Any) -> str:

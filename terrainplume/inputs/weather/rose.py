@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from terrainplume.constants import STABILITY_CLASSES
 from terrainplume.errors import InputError
 from terrainplume.inputs.tables.table import Table
 from terrainplume.inputs.weather.reports import numbered_lines
@@ -57,7 +58,7 @@ def read_star(text: str, label: str, notes: Notes) -> Rose:
             ) from None
         shares = map(float, re.split(_GAP, found[5])[1:])
         cases += [
-            (bearing, "ABCDEF".index(letter), *each)
+            (bearing, STABILITY_CLASSES.index(letter), *each)
             for each in zip(_STAR_SPEEDS, shares, strict=True)
         ]
     notes.assume(f"The wind rose's six speeds are STAR's: {', '.join(map(str, _STAR_SPEEDS))} m/s.")

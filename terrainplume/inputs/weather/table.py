@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from terrainplume.arrays import Array
+from terrainplume.constants import STABILITY_CLASSES
 from terrainplume.errors import InputError
 from terrainplume.inputs.tables.headers import Field, Layout, plain
 from terrainplume.inputs.tables.table import Table, cell_text
@@ -88,7 +89,7 @@ def stability_indices(table: Table) -> Array:
     for text in dict.fromkeys(texts):
         if not re.fullmatch(r"|-?9+0*(\.\d+)?|na|n/a|nan|null|m|-", text.lower()):
             try:
-                indices[text] = "ABCDEF".index(stability_class(text))
+                indices[text] = STABILITY_CLASSES.index(stability_class(text))
             except ValueError as error:
                 raise table.error(texts.index(text), "stability", f"{error}.") from None
     return np.array([indices.get(text, np.nan) for text in texts])
