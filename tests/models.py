@@ -1,6 +1,6 @@
 """Models for the engine, and the same concentrations from the plain float64 formulas."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -46,12 +46,24 @@ def by_formulas(model, at):
     return totals_by_formulas(model, at)[0]
 
 
+def _columns(plume, *_):
+    return lambda x: list(map(as_column, plume(x)))
+
+
+def _prepared_once(scheme, air, release):
+    plume = scheme.plume_of(air, release)
+    return scheme.with_plume(lambda *_: plume)
+
+
 def _schemes(model, case):
     """Each scheme of one case, with what its C/Q adds to each total."""
-    plain = model.physics(case)[0]
+    plain, *given = model.physics(case)
+    plain = _prepared_once(plain, *given)
     for removal, species in model.substances.plumes:
-        scheme = depleting(plain, removal.take(case.hour)) if removal else plain
-        column = replace(scheme, plume=lambda *of, own=scheme: list(map(as_column, own.plume(*of))))
+        scheme = (
+            _prepared_once(depleting(plain, removal.take(case.hour)), *given) if removal else plain
+        )
+        column = scheme.with_plume(partial(_columns, scheme.plume_of(*given)))
         rates = model.rates(case, species)
         yield from (
             (each, own[0]) for each, own in zip((scheme, column), rates, strict=True) if own.any()
@@ -90,10 +102,11 @@ def assert_close(kernel, formulas):
 
 def random_weather(seed, hours=24, start="2021-03-01"):
     random = np.random.default_rng(seed)
+    speeds = random.uniform(0.5, 9, hours) * (random.random(hours) > 0.1)
     return pd.DataFrame(
         {
             "time": pd.date_range(start, periods=hours, freq="h"),
-            "wind_speed": random.uniform(0.5, 9, hours) * (random.random(hours) > 0.1),
+            "wind_speed": speeds if speeds.max() >= 1 else speeds + 1,
             "wind_from": random.uniform(0, 360, hours),
             "stability": random.choice(list("ABCDEF"), hours),
             "temperature": random.uniform(265, 305, hours),

@@ -24,6 +24,24 @@ _SIGMA_V_ALOFT = 0.5
 _SURFACE_INVERSION = 100.0
 
 
+class Heights:
+    """Heights (m) with a row for each case, placed among `HEIGHTS` once for all profiles."""
+
+    def __init__(self, z: Values, cases: int) -> None:
+        self.z = z = np.clip(z, 0, HEIGHTS[-1] - 1)
+        level = (np.log(1 + z / _FINEST) / _GROWTH).astype(np.intp)
+        self.index = level + len(HEIGHTS) * np.arange(cases)[:, None]
+        self.rest = z - HEIGHTS.take(level)
+
+    @classmethod
+    def of_layer(cls, bottom: Values, top: Values, cases: int) -> "Layer":
+        bottom = np.clip(bottom, 0, HEIGHTS[-2])
+        return cls(bottom, cases), cls(np.maximum(top, bottom + 0.01), cases)
+
+
+Layer = tuple[Heights, Heights]
+
+
 class VerticalProfile:
     """A quantity at `HEIGHTS`, with a row for each case. It is linear between those heights."""
 
@@ -34,26 +52,27 @@ class VerticalProfile:
     def _integral(self) -> Array:
         return integral_along_rows(self.values, HEIGHTS)
 
-    def _look_up(self, z: Values) -> tuple[Array, Array, Array]:
-        """Find the flat index of the level below z, the height (m) above it, and the value at z."""
-        z = np.clip(z, 0, HEIGHTS[-1] - 1)
-        level = (np.log1p(z / _FINEST) / _GROWTH).astype(np.intp)
-        index = level + len(HEIGHTS) * np.arange(len(self.values))[:, None]
-        rest, below = z - HEIGHTS[level], self.values.take(index)
-        step = self.values.take(index + 1) - below
-        return index, rest, below + step * rest / np.diff(HEIGHTS)[level]
+    @cached_property
+    def _slope(self) -> Array:
+        return floats(np.diff(self.values, append=0) / np.diff(HEIGHTS, append=np.inf))
 
-    def _integral_to(self, z: Array) -> Array:
-        index, rest, value = self._look_up(z)
-        return floats(self._integral.take(index) + (self.values.take(index) + value) / 2 * rest)
+    def _integral_to(self, z: Heights) -> Array:
+        mean = self.values.take(z.index) + self._slope.take(z.index) * z.rest / 2
+        return floats(self._integral.take(z.index) + mean * z.rest)
 
-    def at(self, z: Values) -> Array:
-        return self._look_up(z)[2]
+    def at(self, z: Values | Heights) -> Array:
+        z = z if isinstance(z, Heights) else Heights(z, len(self.values))
+        return floats(self.values.take(z.index) + self._slope.take(z.index) * z.rest)
+
+    def mean_in(self, place: Heights | Layer) -> Array:
+        """Return the mean over a layer, or the value at some heights."""
+        if isinstance(place, Heights):
+            return self.at(place)
+        bottom, top = place
+        return floats((self._integral_to(top) - self._integral_to(bottom)) / (top.z - bottom.z))
 
     def mean(self, bottom: Values, top: Values) -> Array:
-        bottom = np.clip(bottom, 0, HEIGHTS[-2])
-        top = np.clip(top, bottom + 0.01, HEIGHTS[-1] - 1)
-        return floats((self._integral_to(top) - self._integral_to(bottom)) / (top - bottom))
+        return self.mean_in(Heights.of_layer(bottom, top, len(self.values)))
 
 
 def _packed(heights: Array, values: Array) -> tuple[Array, Array]:
@@ -133,7 +152,7 @@ class Profiles:
         scaled = theory(HEIGHTS[None]) * air.wind_speed / theory(air.anemometer_height)
         heights, speeds = self._measured(Measured.WIND_SPEED)
         known = ~np.isnan(heights + speeds).all(axis=1, keepdims=True)
-        speed = np.where(known, _fitted(theory, heights, speeds), scaled)
+        speed = np.where(known, _fitted(theory, heights, speeds), scaled) if known.any() else scaled
         return VerticalProfile(np.maximum(speed, 0.01))
 
     @cached_property

@@ -74,9 +74,12 @@ def concentration_per_emission(
 
     With `spread` the wind has no direction, and the whole plume is radial.
     """
+    plume, known = scheme.plume_of(air, release), dict[bytes, list[Part]]()
 
     def parts_at(distance: Array) -> list[Part]:
-        return scheme.plume(np.maximum(distance, MINIMUM_DISTANCE).reshape(1, -1), air, release)
+        if (key := distance.tobytes()) not in known:  # most parts share their distances
+            known[key] = plume(np.maximum(distance, MINIMUM_DISTANCE).reshape(1, -1))
+        return known[key]
 
     dividing = scheme.dividing_heights(air)[0] if treatment == Treatment.STREAMLINE else None
     total = np.zeros(np.shape(x))

@@ -5,20 +5,24 @@ only there or with a plume that follows the ground.
 """
 
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 
 from terrainplume.atmosphere.air import Air, Rows
-from terrainplume.common.arrays import Array, floats, integral_along_rows, interpolate_rows
+from terrainplume.common.arrays import Array, integral_along_rows, interpolate_rows, rows_of
 from terrainplume.common.constants import MINIMUM_DISTANCE
 from terrainplume.physics.concentration import Ground, vertical_term
 from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.release import Release
 from terrainplume.physics.schemes import Scheme
+from terrainplume.physics.schemes.base import Plume
 from terrainplume.physics.terrain import Treatment
 
 _FLAT = Ground(*np.zeros((3, 1)))
-_STEPS_PER_OCTAVE = 96
+_STEPS_PER_OCTAVE = 256
+_USUAL_REACH = 10_000.0
+_ALL_LOST = 12.0
 
 
 @dataclass(frozen=True)
@@ -37,14 +41,15 @@ def tilted(parts: list[Part], x: Array, removal: Removal) -> list[Part]:
     heights = {}  # a part and its meander share one
     for part in parts:
         if id(part.height) not in heights and part.mixed_to is None:
-            height = part.height - removal.settling_velocity[part.rows] * x / part.speed
+            time = rows_of(x, part.rows) / part.speed
+            height = part.height - removal.settling_velocity[part.rows] * time
             lofted = part.profile == Profile.LOFTED
             heights[id(part.height)] = height if lofted else np.maximum(height, 0.0)
     return [replace(part, height=heights.get(id(part.height), part.height)) for part in parts]
 
 
-def share_left(parts: list[Part], x: Array, removal: Removal) -> Array:
-    """Return F = exp(-∫ Σ (w/u) (vd Z + Λ) dx) at distances `x` that rise from 1 m.
+def loss_rates(parts: list[Part], x: Array, removal: Removal) -> Array:
+    """Return Σ (w/u) (vd Z + Λ), in 1/m. The share that is left is F = exp(-∫ of this dx).
 
     A part has the weight w, the speed u and the density Z at the ground. Rain also falls through
     what has risen above the lid.
@@ -59,34 +64,65 @@ def share_left(parts: list[Part], x: Array, removal: Removal) -> Array:
         if np.any(part.origin[0]):
             rate = interpolate_rows(x - part.origin[0], x, rate) * (x > part.origin[0])
         loss[part.rows] += rate
-    return floats(np.exp(-integral_along_rows(loss, x)))
+    return loss
+
+
+@dataclass(frozen=True)
+class Depletion:
+    """What some cases' plumes have lost, at distances that rise from 1 m."""
+
+    removal: Removal
+    known_at: Array
+    rates: Array
+
+    @classmethod
+    def of(cls, parts: list[Part], x: Array, removal: Removal) -> "Depletion":
+        return cls(removal, x, loss_rates(tilted(parts, x, removal), x, removal))
+
+    @cached_property
+    def _lost(self) -> Array:
+        return integral_along_rows(self.rates, self.known_at)
+
+    @property
+    def error(self) -> float:
+        """The integral's greatest error where anything is left, by Richardson's estimate."""
+        coarse = integral_along_rows(self.rates[:, ::2], self.known_at[:, ::2])
+        return float((abs(coarse - self._lost[:, ::2]) / 3)[coarse < _ALL_LOST].max())
+
+    def apply(self, parts: list[Part], x: Array) -> list[Part]:
+        """Tilt and deplete the same parts at any distances."""
+        found, left = [], {}
+        for part in tilted(parts, x, self.removal):
+            start, key = part.origin[0], part.rows.tobytes() + np.asarray(part.origin[0]).tobytes()
+            if key not in left:
+                lost = self._lost[part.rows]
+                if x is not self.known_at or np.any(start):
+                    lost = interpolate_rows(rows_of(x, part.rows) + start, self.known_at, lost)
+                left[key] = np.exp(-lost)
+            found.append(part.scaled(left[key]))
+        return found
 
 
 def depleted(parts: list[Part], x: Array, removal: Removal) -> list[Part]:
     """Tilt and deplete parts that are tabulated at distances `x` that rise from 1 m."""
-    parts = tilted(parts, x, removal)
-    left, found = share_left(parts, x, removal), []
-    for part in parts:
-        own, start = left[part.rows], part.origin[0]
-        found.append(part.scaled(interpolate_rows(x + start, x, own) if np.any(start) else own))
-    return found
+    return Depletion.of(parts, x, removal).apply(parts, x)
 
 
 def depleting(scheme: Scheme, removal: Removal) -> Scheme:
     """Return a scheme that is tilted and depleted at any distances, from a fine integral."""
 
-    def plume(x: Array, air: Air, release: Release) -> list[Part]:
-        octaves = np.log2(x.max() + 1000)
-        fine = MINIMUM_DISTANCE * np.exp2(np.linspace(0, octaves, int(_STEPS_PER_OCTAVE * octaves)))
-        left = share_left(
-            tilted(scheme.plume(fine[None], air, release), fine, removal), fine[None], removal
-        )
-        return [
-            part.scaled(interpolate_rows(x + part.origin[0], fine[None], left[part.rows]))
-            for part in tilted(scheme.plume(x, air, release), x, removal)
-        ]
+    def prepare(air: Air, release: Release) -> Plume:
+        plain = scheme.plume_of(air, release)
 
-    return replace(scheme, plume=plume)
+        @cache
+        def depletion(octaves: int) -> Depletion:
+            steps = np.linspace(0, octaves, _STEPS_PER_OCTAVE * octaves)
+            fine = MINIMUM_DISTANCE * np.exp2(steps)[None]
+            return Depletion.of(plain(fine), fine, removal)
+
+        return lambda x: depletion(int(np.log2(x.max() + _USUAL_REACH)) + 1).apply(plain(x), x)
+
+    return scheme.with_plume(prepare)
 
 
 def as_column(part: Part) -> Part:

@@ -5,16 +5,24 @@ import numpy as np
 from terrainplume.common.arrays import Array, Values, floats
 from terrainplume.common.constants import MINIMUM_DISTANCE
 
+_LEAST_POWER = -700.0
+
 
 def gaussian(offset: Values, sigma: Values) -> Array:
     """The normal density exp(-offset² / 2σ²) / (√(2π) σ), in 1/m."""
-    return floats(np.exp(-0.5 * np.square(offset / sigma)) / (np.sqrt(2 * np.pi) * sigma))
+    power = -0.5 * np.square(offset / sigma)
+    # NumPy's exp is slow where it underflows.
+    bell = np.exp(power, out=np.zeros(np.shape(power)), where=~np.less(power, _LEAST_POWER))
+    return floats(bell / (np.sqrt(2 * np.pi) * sigma))
 
 
 def reflected_gaussian(receptor_height: Values, plume_height: Values, sigma_z: Values) -> Array:
     """Vertical density (1/m) of a plume and its image; both heights are above the local ground."""
     direct = gaussian(receptor_height - plume_height, sigma_z)
-    return floats(direct + gaussian(receptor_height + plume_height, sigma_z))
+    is_raised = np.any(receptor_height)  # on the ground, the image gives as much as the plume
+    return floats(
+        direct + (gaussian(receptor_height + plume_height, sigma_z) if is_raised else direct)
+    )
 
 
 def surviving_fraction(time: Values, half_life: Values) -> Array:

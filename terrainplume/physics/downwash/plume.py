@@ -8,13 +8,13 @@ quantity a curve over distance, and conserves mass.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from terrainplume.atmosphere.air import Air
 from terrainplume.atmosphere.profiles import LEAST_SPEED
-from terrainplume.common.arrays import Array, floats, interpolate_rows
+from terrainplume.common.arrays import Array, floats, interpolate_rows, rows_of
 from terrainplume.physics.downwash import wake as flow
 from terrainplume.physics.downwash.ambient import Ambient, ambient_of, veer_at
 from terrainplume.physics.downwash.growth import LATERAL_INTENSITY, VERTICAL_INTENSITY, Growth
@@ -25,6 +25,7 @@ from terrainplume.physics.parts import Part
 from terrainplume.physics.release import Release
 from terrainplume.physics.rise import induced_spread
 from terrainplume.physics.schemes import Scheme, scheme_named
+from terrainplume.physics.schemes.base import Plume
 from terrainplume.physics.vertical import MEAN_PER_SIGMA
 
 _FADED = 5.0
@@ -111,6 +112,7 @@ class Downwash:
             sigmas.append(before + entered * (inside - before))
         return height, sigmas[0], sigmas[1]
 
+    @cached_property
     def capture(self) -> tuple[Array, Array, Array]:
         """Return the share f that is captured, the X where that begins, and the main σy there.
 
@@ -184,7 +186,7 @@ def wake_parts(x: Array, downwash: Downwash) -> tuple[list[Part], Array]:
     common = partial(Part, rows=np.arange(len(speed)), speed=speed, lid=ambient.lid)
     height, sigma_y, sigma_z = downwash.main_plume(x)
     weight, faded = downwash.weight(x, height), _FADED * downwash.reach
-    captured, start, arriving = downwash.capture()
+    captured, start, arriving = downwash.capture
     main = common(
         sigma_y=sigma_y,
         sigma_z=sigma_z,
@@ -222,16 +224,22 @@ def beside_buildings(name: str, boxes: Array, follow: Follower = follow_plumes) 
     """Return a scheme with downwash, for cases that have these boxes. A box of 0 is no building."""
     scheme, rows = scheme_named(name), np.flatnonzero((boxes[:, :2] > 0).all(axis=1))
 
-    def plume(x: Array, air: Air, release: Release) -> list[Part]:
-        parts, count = scheme.plume(x, air, release), len(release.height)
+    def prepare(air: Air, release: Release) -> Plume:
+        plain, count = scheme.plume_of(air, release), len(release.height)
         air, release, wake = air.take(rows), release.take(rows), flow.wake_of(boxes[rows])
         ambient = ambient_of(name, air, flow.wake_top(wake, WAKE_LENGTH * wake.scale))
-        added, weight = wake_parts(x, downwash_of(wake, release, ambient, follow))
-        rest, veer = np.ones((count, x.shape[1])), veer_at(name, air, release.height)
-        rest[rows] -= weight
-        return [
-            *(part.scaled(rest[part.rows]) for part in parts),
-            *(replace(part, rows=rows, veer=veer, unblocked=parts[0].unblocked) for part in added),
-        ]
+        downwash = downwash_of(wake, release, ambient, follow)
+        veer = veer_at(name, air, release.height)
 
-    return replace(scheme, plume=plume) if len(rows) else scheme
+        def plume(x: Array) -> list[Part]:
+            parts, (added, weight) = plain(x), wake_parts(rows_of(x, rows), downwash)
+            rest, unblocked = np.ones((count, x.shape[1])), parts[0].unblocked
+            rest[rows] -= weight
+            return [
+                *(part.scaled(rest[part.rows]) for part in parts),
+                *(replace(part, rows=rows, veer=veer, unblocked=unblocked) for part in added),
+            ]
+
+        return plume
+
+    return scheme.with_plume(prepare) if len(rows) else scheme

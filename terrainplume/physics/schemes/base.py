@@ -82,10 +82,14 @@ SURFACE_SCALES = {
 }
 
 
+Plume = Callable[[Array], list[Part]]
+"""It gives some cases' parts at distances (m), which have one row for all or one for each."""
+
+
 @dataclass(frozen=True)
 class Scheme:
     plume: Callable[[Array, Air, Release], list[Part]]
-    """Gives the parts of each case's plume, at distances (m) given as one row."""
+    """Gives the parts of each case's plume, at distances (m) as a `Plume` takes them."""
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     stratification: Callable[[Array, Air], tuple[Array, Array]] = class_stratification
     valid_to: float = 50_000.0
@@ -99,6 +103,14 @@ class Scheme:
     """Gives one case's puff at a row of ages (s). Without it, a puff has the plume's σ."""
     puffs_wander: bool = False
     """Whether `puff` leaves out the wander of the centre, which a dose must include."""
+    prepare: Callable[[Air, Release], Plume] | None = None
+    """If given, it is `plume` with all that does not depend on the distance worked out first."""
+
+    def plume_of(self, air: Air, release: Release) -> Plume:
+        return self.prepare(air, release) if self.prepare else lambda x: self.plume(x, air, release)
+
+    def with_plume(self, prepare: Callable[[Air, Release], Plume]) -> "Scheme":
+        return replace(self, plume=lambda x, *case: prepare(*case)(x), prepare=prepare)
 
     def dividing_heights(self, air: Air) -> Array:
         """The dividing streamline's height (m) for each case and each of `HILL_HEIGHTS`."""

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from terrainplume.atmosphere.air import Air
-from terrainplume.common.arrays import Array
+from terrainplume.common.arrays import Array, rows_of
 from terrainplume.physics.parts import Part
 from terrainplume.physics.release import Release
 from terrainplume.physics.schemes.base import in_quadrature, rising_plume
@@ -18,16 +18,16 @@ _SEARCHED = np.geomspace(1e-3, 1e6, 2000)
 
 def _sigma(curves: Curves, axis: int, x: Array, stability: Array, initial: Array) -> Array:
     """Give σy (axis 0) or σz (axis 1) in m. An `initial` σ sets a virtual source upwind."""
-    cases, case_of_row = np.unique(np.hstack([stability, initial]), axis=0, return_inverse=True)
-    sigmas = []
-    for index, start in cases:
-        upwind = 0.0
-        if start > 0:
-            curve = np.maximum.accumulate(curves(_SEARCHED, int(index))[axis])
-            upwind = float(np.interp(start, curve, _SEARCHED))
-        # Some curves level off below a large initial σ.
-        sigmas.append(np.maximum(curves(x[0] + upwind, int(index))[axis], start))
-    return np.array(sigmas)[case_of_row.ravel()]
+    sigmas = np.empty((len(stability), x.shape[1]))
+    for index in map(int, np.unique(stability)):
+        for start in np.unique(initial[stability == index]):
+            upwind, rows = 0.0, ((stability == index) & (initial == start)).ravel()
+            if start > 0:
+                curve = np.maximum.accumulate(curves(_SEARCHED, index)[axis])
+                upwind = float(np.interp(start, curve, _SEARCHED))
+            # Some curves level off below a large initial σ.
+            sigmas[rows] = np.maximum(curves(rows_of(x, rows) + upwind, index)[axis], start)
+    return sigmas
 
 
 def class_plume(curves: Curves, x: Array, air: Air, release: Release) -> list[Part]:

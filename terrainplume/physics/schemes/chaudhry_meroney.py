@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from terrainplume.atmosphere.air import Air
-from terrainplume.common.arrays import Array, Values, floats
+from terrainplume.common.arrays import Array, Values, floats, interpolate_rows
 from terrainplume.common.constants import LARGEST_SIGMA_Z
 from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.release import Release
@@ -54,9 +54,8 @@ def _mean_heights(x: Array, length: Array, roughness: Array) -> Array:
     z = roughness * np.exp(middles)
     slope = chaudhry_meroney_speed(z, 1.0, length, roughness) * _heat_function(z / length) / _KARMAN
     reached = np.log(np.cumsum(slope * z * np.diff(edges), axis=1))
-    wanted = np.log(np.maximum(x.ravel(), 1e-300))
-    rises = [np.interp(wanted, *pair) for pair in zip(reached, edges[:, 1:], strict=True)]
-    return floats(roughness * np.exp(rises))
+    wanted = np.log(np.maximum(x, 1e-300))
+    return floats(roughness * np.exp(interpolate_rows(wanted, reached, edges[:, 1:])))
 
 
 def chaudhry_meroney_mean_height(x: Values, obukhov_length: float, roughness: float) -> Array:
@@ -65,7 +64,7 @@ def chaudhry_meroney_mean_height(x: Values, obukhov_length: float, roughness: fl
     x = κ⁻² ∫ from z0 to Z̄ of [f(z/L) - f(z0/L)] φh(z/L) dz, with κ = 0.35 (eq 25).
     """
     case = floats([[obukhov_length]]), floats([[roughness]])
-    return _mean_heights(floats(x), *case).reshape(np.shape(x))
+    return _mean_heights(floats(x).reshape(1, -1), *case).reshape(np.shape(x))
 
 
 def plume(x: Array, air: Air, release: Release) -> list[Part]:

@@ -61,7 +61,7 @@ def test_the_same_stacks_are_affected_and_captured(downwash):
     aermod = table("aermod_wake")
     affected = aermod["affected"].to_numpy() == 1
     np.testing.assert_array_equal(downwash.affected.ravel(), affected)
-    captured = downwash.capture()[0].ravel() - aermod["captured"]
+    captured = downwash.capture[0].ravel() - aermod["captured"]
     final = downwash.spread.height(np.array([[1e5]])).ravel() - aermod["final_height"]
     assert (captured[affected].abs() <= 0.015).mean() >= 0.95
     assert (final.abs() <= 0.7).mean() >= 0.95

@@ -6,12 +6,18 @@ import numpy as np
 
 from terrainplume.atmosphere.air import Air
 from terrainplume.atmosphere.profiles import LEAST_SPEED, Profiles
-from terrainplume.common.arrays import Array
+from terrainplume.common.arrays import Array, rows_of
 from terrainplume.physics.parts import Part
 from terrainplume.physics.release import Release
-from terrainplume.physics.schemes.base import SURFACE_SCALES, VELOCITY_SIGMAS, Parameter, Scheme
-from terrainplume.physics.schemes.similarity.convective import convective_parts
-from terrainplume.physics.schemes.similarity.stable import stable_parts
+from terrainplume.physics.schemes.base import (
+    SURFACE_SCALES,
+    VELOCITY_SIGMAS,
+    Parameter,
+    Plume,
+    Scheme,
+)
+from terrainplume.physics.schemes.similarity.convective import convective_plume
+from terrainplume.physics.schemes.similarity.stable import stable_plume
 
 _UNBLOCKED = 0.25
 """Venkatram's ½ is for a level plume that the hill does not reflect. Kao's is twice as strong."""
@@ -23,19 +29,25 @@ def with_pinned_scales(air: Air) -> Air:
     return replace(air, **pinned)  # type: ignore[arg-type]
 
 
-def plume(x: Array, air: Air, release: Release) -> list[Part]:
+def prepare(air: Air, release: Release) -> Plume:
     """Near neutral the two regimes are mixed, so that nothing jumps as L changes sign."""
     air = with_pinned_scales(air)
     profiles = Profiles(air)
     convective = np.where(release.height < profiles.depth, profiles.convection, 0.0)
-    parts = []
-    for regime, share in ((stable_parts, 1 - convective), (convective_parts, convective)):
-        rows = np.flatnonzero(share > 0)
-        for part in regime(x, air.take(rows), release.take(rows)) if len(rows) else []:
-            cases = rows[part.rows]
-            weight = part.weight * share[cases]
-            parts.append(replace(part, rows=cases, weight=weight, unblocked=_UNBLOCKED))
-    return parts
+    regimes = [
+        (regime(air.take(rows), release.take(rows)), rows, share[rows])
+        for regime, share in ((stable_plume, 1 - convective), (convective_plume, convective))
+        if len(rows := np.flatnonzero(share > 0))
+    ]
+    return lambda x: [
+        replace(part.scaled(share[part.rows]), rows=rows[part.rows], unblocked=_UNBLOCKED)
+        for regime, rows, share in regimes
+        for part in regime(rows_of(x, rows))
+    ]
+
+
+def plume(x: Array, air: Air, release: Release) -> list[Part]:
+    return prepare(air, release)(x)
 
 
 def stratification(z: Array, air: Air) -> tuple[Array, Array]:
@@ -51,4 +63,5 @@ SCHEME = Scheme(
     stratification=stratification,
     needs_turbulence=True,
     meanders=True,
+    prepare=prepare,
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from terrainplume.atmosphere.profiles import LEAST_SPEED, Profiles
+from terrainplume.atmosphere.profiles import LEAST_SPEED, Heights, Layer, Profiles
 from terrainplume.common.arrays import Array, Values, floats
 from terrainplume.physics.parts import Part
 from terrainplume.physics.release import Release
@@ -28,19 +28,23 @@ class Flow:
     sigma_w: Array
 
     @classmethod
-    def over(cls, profiles: Profiles, bottom: Values, top: Values) -> "Flow":
+    def within(cls, profiles: Profiles, place: Heights | Layer) -> "Flow":
         pinned = profiles.air.pinned
-        speed = np.maximum(profiles.speed.mean(bottom, top), LEAST_SPEED)
+        speed = np.maximum(profiles.speed.mean_in(place), LEAST_SPEED)
         least = 0.05 * speed
-        sigma_v = pinned.get("sigma_v") or np.maximum(profiles.sigma_v.mean(bottom, top), least)
-        sigma_w = pinned.get("sigma_w") or profiles.sigma_w.mean(bottom, top)
+        sigma_v = pinned.get("sigma_v") or np.maximum(profiles.sigma_v.mean_in(place), least)
+        sigma_w = pinned.get("sigma_w") or profiles.sigma_w.mean_in(place)
         return cls(speed, floats(sigma_v), floats(sigma_w))
 
+    @classmethod
+    def over(cls, profiles: Profiles, bottom: Values, top: Values) -> "Flow":
+        return cls.within(profiles, Heights.of_layer(bottom, top, len(profiles.depth)))
 
-def layer_below(centre: Array, sigma_z: Array) -> tuple[Array, Array]:
-    """The bottom and top (m) of the layer through which a plume spreads down. The top is ≥ 5 m."""
+
+def layer_below(centre: Array, sigma_z: Array) -> Layer:
+    """The layer through which a plume spreads down. Its top is at least 5 m up."""
     top = np.maximum(centre, _LOWEST_LAYER)
-    return np.maximum(centre - EDGE * sigma_z - (top - centre), 0.0), top
+    return Heights.of_layer(centre - EDGE * sigma_z - (top - centre), top, len(top))
 
 
 def bent_over_rise(x: Values, buoyancy: Array, momentum: Array, speed: Array) -> Array:

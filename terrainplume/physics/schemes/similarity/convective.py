@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from terrainplume.atmosphere.air import Air
-from terrainplume.atmosphere.profiles import LEAST_GRADIENT, LEAST_SPEED, Profiles
-from terrainplume.common.arrays import Array, floats
+from terrainplume.atmosphere.profiles import LEAST_GRADIENT, LEAST_SPEED, Heights, Profiles
+from terrainplume.common.arrays import Array, floats, rows_of
 from terrainplume.common.constants import GRAVITY
 from terrainplume.physics.parts import Part, Profile
 from terrainplume.physics.release import Release
 from terrainplume.physics.rise import downwashed_height, fluxes
-from terrainplume.physics.schemes.base import in_quadrature
+from terrainplume.physics.schemes.base import Plume, in_quadrature
 from terrainplume.physics.schemes.similarity import common
 from terrainplume.physics.schemes.similarity.common import Flow
 from terrainplume.physics.schemes.similarity.stable import elevated_spread, final_distance
@@ -70,12 +70,13 @@ def _centroid(x: Array, risen: Array, rise_ends: Array, profiles: Profiles) -> A
     return floats((1 - share) * np.minimum(risen, depth) + share * depth / 2)
 
 
-def _penetrated(x: Array, air: Air, release: Release, height: Array, induced: Array) -> list[Part]:
+def _penetrated(
+    x: Array, profiles: Profiles, release: Release, height: Array, induced: Array
+) -> list[Part]:
     """The plume above the lid comes down only as its lower edge meets the turbulence beneath."""
-    profiles = Profiles(air)
-    at_centre = Flow.over(profiles, height, height)
+    at_centre = Flow.within(profiles, Heights(height, len(height)))
     first_sigma_z = in_quadrature(elevated_spread(x, at_centre, height, 0.0), induced)
-    flow = Flow.over(profiles, *common.layer_below(height, first_sigma_z))
+    flow = Flow.within(profiles, common.layer_below(height, first_sigma_z))
     ambient = common.lateral_spread(x, flow, height, profiles.depth)
     part = Part(
         rows=np.arange(len(height)),
@@ -89,52 +90,63 @@ def _penetrated(x: Array, air: Air, release: Release, height: Array, induced: Ar
     return common.with_meander(part, x, flow)
 
 
-def convective_parts(x: Array, air: Air, release: Release) -> list[Part]:
+def convective_plume(air: Air, release: Release) -> Plume:
     profiles = Profiles(air)
     depth, speed = profiles.depth, np.maximum(profiles.speed.at(release.height), LEAST_SPEED)
     start = downwashed_height(release, speed)
     buoyancy, momentum = fluxes(release, air.temperature)
     headroom, distance = depth - start, final_distance(buoyancy, release, speed)
-    free_rise = common.bent_over_rise(x, buoyancy, momentum, speed)
     break_up = _break_up_rise(buoyancy, speed, start, release, profiles)
-    rise = np.minimum(free_rise, break_up)
     final_rise = np.minimum(common.bent_over_rise(distance, buoyancy, momentum, speed), break_up)
-    centroid = _centroid(x, start + np.minimum(rise, final_rise), distance, profiles)
-    aloft = np.minimum(centroid / (_SURFACE_LAYER * depth), 1.0)
-    induced, third_moment = common.spread_by_rise(rise), 0.125 * aloft * air.convective_velocity**3
-
-    def sigma_z(flow: Flow, velocity: Array) -> Array:
-        time = x / flow.speed
-        free = profiles.friction_velocity * time
-        surface = 0.5 * (1 - aloft) * free**2 / -profiles.obukhov_length
-        elevated = (0.6 + 0.4 * aloft) * velocity * time
-        return in_quadrature(elevated, surface, induced, release.sigma_z0)
-
-    at_centre = Flow.over(profiles, centroid, centroid)
-    flow = Flow.over(profiles, *common.layer_below(centroid, sigma_z(at_centre, at_centre.sigma_w)))
     trapped, equilibrium = _penetration(buoyancy, speed, headroom, air)
-    ambient = common.lateral_spread(x, flow, release.height, depth)
-    sigma_y = in_quadrature(ambient, induced, release.sigma_y0)
-    loft = _loft(x, buoyancy, speed, headroom, air, depth)
     veer = profiles.veer.at(np.minimum(start + final_rise / 2, depth))
-    parts = []
-    for velocity, share in draughts(flow.sigma_w, third_moment):
-        part = Part(
-            rows=np.arange(len(start)),
-            sigma_y=sigma_y,
-            sigma_z=sigma_z(flow, _SPREAD_PER_SPEED * velocity),
-            height=start + rise + velocity * x / flow.speed,
-            speed=flow.speed,
-            lid=depth,
-            weight=trapped * share,
-            profile=Profile.LOFTED,
-            loft=loft,
-            veer=veer,
+    rows = np.flatnonzero(trapped < 1)
+    piercing = Profiles(air.take(rows)), release.take(rows)
+
+    def plume(x: Array) -> list[Part]:
+        free_rise = common.bent_over_rise(x, buoyancy, momentum, speed)
+        rise = np.minimum(free_rise, break_up)
+        centroid = _centroid(x, start + np.minimum(rise, final_rise), distance, profiles)
+        aloft = np.minimum(centroid / (_SURFACE_LAYER * depth), 1.0)
+        induced, third_moment = (
+            common.spread_by_rise(rise),
+            0.125 * aloft * air.convective_velocity**3,
         )
-        parts += common.with_meander(part, x, flow)
-    if len(rows := np.flatnonzero(trapped < 1)):
-        height = start + common.penetrated_rise(equilibrium, headroom)
-        widening = common.spread_by_rise(np.minimum(free_rise, height - start) * (1 - trapped))
-        above = _penetrated(x, air.take(rows), release.take(rows), height[rows], widening[rows])
-        parts += [replace(p, rows=rows, weight=p.weight * (1 - trapped[rows])) for p in above]
-    return parts
+
+        def sigma_z(flow: Flow, velocity: Array) -> Array:
+            time = x / flow.speed
+            free = profiles.friction_velocity * time
+            surface = 0.5 * (1 - aloft) * free**2 / -profiles.obukhov_length
+            elevated = (0.6 + 0.4 * aloft) * velocity * time
+            return in_quadrature(elevated, surface, induced, release.sigma_z0)
+
+        at_centre = Flow.within(profiles, Heights(centroid, len(centroid)))
+        flow = Flow.within(
+            profiles, common.layer_below(centroid, sigma_z(at_centre, at_centre.sigma_w))
+        )
+        ambient = common.lateral_spread(x, flow, release.height, depth)
+        sigma_y = in_quadrature(ambient, induced, release.sigma_y0)
+        loft = _loft(x, buoyancy, speed, headroom, air, depth)
+        parts = []
+        for velocity, share in draughts(flow.sigma_w, third_moment):
+            part = Part(
+                rows=np.arange(len(start)),
+                sigma_y=sigma_y,
+                sigma_z=sigma_z(flow, _SPREAD_PER_SPEED * velocity),
+                height=start + rise + velocity * x / flow.speed,
+                speed=flow.speed,
+                lid=depth,
+                weight=trapped * share,
+                profile=Profile.LOFTED,
+                loft=loft,
+                veer=veer,
+            )
+            parts += common.with_meander(part, x, flow)
+        if len(rows):
+            height = start + common.penetrated_rise(equilibrium, headroom)
+            widening = common.spread_by_rise(np.minimum(free_rise, height - start) * (1 - trapped))
+            above = _penetrated(rows_of(x, rows), *piercing, height[rows], widening[rows])
+            parts += [replace(p, rows=rows, weight=p.weight * (1 - trapped[rows])) for p in above]
+        return parts
+
+    return plume

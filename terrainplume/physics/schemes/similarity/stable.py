@@ -1,16 +1,18 @@
 """A plume in stable or neutral air (Cimorelli et al. 2005, sections 4 and 5)."""
 
+from functools import partial
+
 import numpy as np
 
 from terrainplume.atmosphere.air import Air
 from terrainplume.atmosphere.mixing import GRADIENT_ALOFT
-from terrainplume.atmosphere.profiles import LEAST_SPEED, Profiles
+from terrainplume.atmosphere.profiles import LEAST_SPEED, Heights, Layer, Profiles
 from terrainplume.common.arrays import Array, Values, floats
 from terrainplume.common.constants import GRAVITY
 from terrainplume.physics.parts import Part
 from terrainplume.physics.release import Release
 from terrainplume.physics.rise import distance_to_final_rise, downwashed_height, fluxes
-from terrainplume.physics.schemes.base import in_quadrature
+from terrainplume.physics.schemes.base import Plume, in_quadrature
 from terrainplume.physics.schemes.similarity import common
 from terrainplume.physics.schemes.similarity.common import Flow
 from terrainplume.physics.vertical import MEAN_PER_SIGMA
@@ -48,10 +50,10 @@ def _held_by_city_lid(
     return floats(rise - _under_city_lid(start, profiles) * excess)
 
 
-def _rise(
-    x: Array, air: Air, release: Release, profiles: Profiles, start: Array
+def _final_rise(
+    air: Air, release: Release, profiles: Profiles, start: Array
 ) -> tuple[Array, Array]:
-    """The rise (m) at each distance and the final one, in the air from the stack to mid-rise."""
+    """The final rise (m) and the wind speed (m/s), in the air from the stack to mid-rise."""
     buoyancy, momentum = fluxes(release, air.temperature)
     flux, final = np.maximum(buoyancy, _LEAST_FLUX), np.zeros_like(start)
     for _ in range(5):
@@ -69,7 +71,7 @@ def _rise(
         )
         buoyant = _held_by_city_lid(np.minimum.reduce(limits), flux, speed, start, profiles)
         final = np.maximum(buoyant * (buoyancy > 0), jet)
-    return np.minimum(common.bent_over_rise(x, buoyancy, momentum, speed), final), final
+    return final, speed
 
 
 def elevated_spread(x: Array, flow: Flow, height: Array, frequency: Values) -> Array:
@@ -103,21 +105,26 @@ def _lateral_spread(x: Array, flow: Flow, height: Array, profiles: Profiles) -> 
     return floats((1 - share) * within + share * elevated)
 
 
-def stable_parts(x: Array, air: Air, release: Release) -> list[Part]:
+def stable_plume(air: Air, release: Release) -> Plume:
     profiles = Profiles(air)
     start = downwashed_height(release, np.maximum(profiles.speed.at(release.height), LEAST_SPEED))
-    rise, final = _rise(x, air, release, profiles, start)
+    return partial(_parts, profiles, release, start, *_final_rise(air, release, profiles, start))
+
+
+def _parts(
+    profiles: Profiles, release: Release, start: Array, final: Array, speed: Array, x: Array
+) -> list[Part]:
+    gradual = common.bent_over_rise(x, *fluxes(release, profiles.air.temperature), speed)
+    rise = np.minimum(gradual, final)
     height, induced = start + rise, common.spread_by_rise(rise)
 
-    def spread_in(bottom: Array, top: Array) -> tuple[Flow, Array]:
-        flow = Flow.over(profiles, bottom, top)
-        frequency = np.sqrt(np.abs(profiles.buoyancy.mean(bottom, top))) * (
-            1 - profiles.city_presence
-        )
+    def spread_in(place: Heights | Layer) -> tuple[Flow, Array]:
+        flow = Flow.within(profiles, place)
+        frequency = np.sqrt(np.abs(profiles.buoyancy.mean_in(place))) * (1 - profiles.city_presence)
         ambient = vertical_spread(x, flow, height, frequency, profiles)
         return flow, in_quadrature(ambient, induced, release.sigma_z0)
 
-    first_sigma_z = spread_in(height, height)[1]
+    first_sigma_z = spread_in(Heights(height, len(height)))[1]
     # Over open country a plume above the boundary layer is cut off from the air beneath it.
     detached = _relative_height(height, profiles) * (1 - profiles.city_presence)
     layer = common.layer_below(height, first_sigma_z * (1 - detached))
@@ -126,7 +133,7 @@ def stable_parts(x: Array, air: Air, release: Release) -> list[Part]:
     lid = yielding / (
         1 + _under_city_lid(start + final, profiles) * (yielding / profiles.depth - 1)
     )
-    flow, sigma_z = spread_in(*layer)
+    flow, sigma_z = spread_in(layer)
     ambient = _lateral_spread(x, flow, height, profiles)
     part = Part(
         rows=np.arange(len(start)),
