@@ -6,8 +6,7 @@ import numpy as np
 
 from terrainplume.common.arrays import Array, floats
 from terrainplume.common.threads import thread_pool
-from terrainplume.engine.kernel.compiling import announcing
-from terrainplume.engine.kernel.hill_search import find_hills
+from terrainplume.engine.machine_code import find_hills
 
 _POINTS_PER_TASK = 20_000
 _VOID = -1e5
@@ -40,12 +39,13 @@ class HillPyramid:
         points = np.column_stack([np.ravel(columns) - 0.5, np.ravel(rows) - 0.5, heights])
         hills, cell = np.empty(len(points)), floats(self.cell_size)
 
-        def search(first: int, count: int = _POINTS_PER_TASK) -> None:
-            some, stack = slice(first, first + count), np.zeros((4 * len(self.levels), 3), np.int64)
+        def search(first: int) -> None:
+            some, stack = (
+                slice(first, first + _POINTS_PER_TASK),
+                np.zeros((4 * len(self.levels), 3), np.int64),
+            )
             find_hills(hills[some], points[some], self.pyramid, self.levels, cell, stack)
 
-        with announcing():
-            search(0, 0)
         with thread_pool(threads) as pool:
             list(pool.map(search, range(0, len(points), _POINTS_PER_TASK)))
         return np.where(np.isnan(elevation), np.nan, hills.reshape(np.shape(elevation)))

@@ -10,8 +10,14 @@ from terrainplume.common.arrays import Array
 
 TILE_SIDE = 16
 LANES = TILE_SIDE**2
+WIDTH = 16
+"""The kernel takes this many lanes at once, and a tile's count is a multiple of it."""
+STEPS_PER_OCTAVE, NODE_SHIFT = 16, 19
+"""Curves are tabulated at the float32 distances that end in `NODE_SHIFT` zero bits."""
+FINER_STEPS = 8
+"""A segment with a kink or a jump is cut into this many, and so on if need be."""
 NO_LID = 1e9
-NO_TABLE, IN_EARLIER_TABLE = -1, -2
+NO_LATTICE = -1
 _CACHE_LINE = 64
 Record: TypeAlias = Any
 """One element of an array of one of the record types below, as numba sees it."""
@@ -51,8 +57,9 @@ class Curve(IntEnum):
 PART = np.dtype(
     [
         *_fields(
-            f4="east north origin_east origin_north last shear unblocked edge meander_floor",
-            i4="case first_piece last_piece profile radial on_ground meander",
+            f4="east north origin_east origin_north last shear unblocked edge breadth widening",
+            u4="case first_piece last_piece",
+            i4="profile radial on_ground finer lattice is_blocked",
         ),
         ("curve", "i4", len(Curve)),
         ("constant", "f4", len(Curve)),
@@ -62,8 +69,10 @@ PART = np.dtype(
 """One part of one source's plume in one hour, which blows toward (`east`, `north`).
 
 Its distances count from an origin, in metres from the source, and it ends at the `last`.
+At a distance x, its edge is no more than `breadth` + `widening` x from its axis.
 `curve` is where each curve starts in the pool, or -1 if it is the `constant`.
-`meander` is the meander table that can replace it, whose lowest level is `meander_floor`.
+`finer` is -1, or starts a row of the pool that tells, for each segment, where among the curves'
+later values it is cut finer, or else holds 0. `lattice` is the lattice that can replace the part.
 """
 
 PIECE = np.dtype(
@@ -85,28 +94,73 @@ TILE = np.dtype(
 )
 """A tile has up to `LANES` neighbouring cells. It is `raised` if any is above the ground."""
 
+
+class Series(IntEnum):
+    HOURLY = 0
+    BLOCK = 1
+    DAILY_MAX = 2
+    ROLLING = 3
+
+
+class Reduction(IntEnum):
+    HIGHEST = 0
+    """The `depth` highest values are kept; see `statistics.ranks` for their layout."""
+    COUNT = 1
+    SUM = 2
+    EVERY_HOUR = 3
+
+
+PENDING, FLOOR, WAITING, COUNTERS = 0, 1, 2, 2 + LANES // WIDTH
+"""A statistic counts the hours for which its series is still above 0.
+
+It also keeps the bits of a floor, under which no lane's last rank is, and for each vector counts
+the values that wait to be ranked.
+"""
+
+
 RUNNING_STATISTIC = np.dtype(
-    _fields(i4="total series hours reduction depth row result_row", f4="threshold"), align=True
+    _fields(
+        u4="total series hours reduction depth batch first_pair last_pair row result_row",
+        f4="threshold",
+    ),
+    align=True,
 )
-"""A statistic's state has rows for the period under way, and then rows for its result."""
+"""A statistic's state has rows for the period under way, and then rows for its result.
+
+One that keeps a `depth` of ranks takes in a `batch` of periods at once, by comparing some pairs.
+"""
 
 _CELL_ROWS = "east north elevation height hill"
 CELL_ROWS = len(_CELL_ROWS.split())
-WORK = np.dtype(
-    [
-        (name, kind, LANES + _CACHE_LINE // 4)
-        for name, kind in _fields(
-            f4=f"{_CELL_ROWS} distance across fraction sigma_y sigma_z plume_height strength "
-            "slowness lid loft exponent length area relief hill_relief above depth inverse "
-            "density free_share flagpole level value decayed strip_start strip_stop",
-            i4="node target",
-        )
-    ],
-    align=True,
-)
-"""A tile has these working rows. Fixed offsets let the compiler see that they do not overlap.
 
-The padding keeps rows from lying a multiple of 4 kB apart, which processors take for a clash.
+
+def _rows(numbers: list[tuple[str, str]], **names_by_type: str) -> np.dtype[np.void]:
+    """Make a record of rows for a tile's lanes, and then of a few single numbers.
+
+    The padding keeps rows from lying a multiple of 4 kB apart, which processors take for a clash.
+    """
+    line = _CACHE_LINE // 4
+    rows = [(name, kind, LANES + line) for name, kind in _fields(**names_by_type)]
+    return np.dtype([*rows, *numbers, ("padding", "i4", line - len(numbers))], align=True)
+
+
+WORK = _rows(
+    _fields(i4="first_node segments is_located"),
+    f4=f"{_CELL_ROWS} distance across node fraction sigma_y sigma_z plume_height strength "
+    "slowness lid loft exponent length area free_share flagpole value slopes strip_start "
+    "strip_stop",
+    i4="target",
+)
+"""A tile has these working rows, and the segments of the curves that its lanes lie in."""
+
+PLACES = _rows(
+    _fields(i4="first_ring last_ring first_level last_level", f4="least_headroom"),
+    f4="level outward upward hill_upward per_distance headroom near_low near_high far_low far_high",
+    i4="node hill_node",
+)
+"""Where a tile's lanes lie in one source's lattices. Hills are `headroom` above them.
+
+The last four floats are the weights of the nodes round a lane, times its `per_distance`.
 """
 
 
@@ -114,8 +168,7 @@ class Curves(NamedTuple):
     """The curves are kept apart from `Tables`, since numba copies each field of an argument."""
 
     nodes: Array
-    """The distances at which curves are tabulated: floats that end in `shift` zero bits."""
-    shift: int
+    """The distances at which curves are tabulated, and `WIDTH` - 1 more, for vectors to overrun."""
     pool: Array
 
 
@@ -133,10 +186,35 @@ class Tables(NamedTuple):
     """The dividing streamline's height in m, by hour and `physics.terrain.HILL_HEIGHTS`."""
     ozone: Array
     """Each hour's ozone in µg/m³, if NO2 is limited by it."""
-    meanders: Array
-    """The meander tables, by table, half-life, ring and level; see `plume_tables.meander`."""
-    meander_halvings: Array
-    """The different values in `Setup.halvings`, in the order that the meander tables have them."""
+
+
+class Statistics(NamedTuple):
+    """What is kept of the hours. The last three are by hour."""
+
+    kept: Array
+    pairs: Array
+    """Those of `statistics.ranks.pairs_for`, for each statistic in turn."""
+    weights: Array
+    backgrounds: Array
+    due: Array
+    """That of `statistics.plan.due_unreached`."""
+
+
+class Room(NamedTuple):
+    """What one thread works in."""
+
+    works: Array
+    totals: Array
+    """They are by total and lane, and are 0 between hours."""
+    ceilings: Array
+    places: Array
+    radial_totals: Array
+    """Those that each radial lattice gives, by lattice, total and lane."""
+    radial_ceilings: Array
+    """No lane is above these, by total and radial lattice."""
+    is_trusted: Array
+    """It is 1 for each radial lattice that serves the tile."""
+    rows: Array
 
 
 NO_CHEMISTRY = (-1, -1, -1)
@@ -165,10 +243,8 @@ NO_HOURS = Tables(
     first_hour=0,
     first_part=np.zeros(1, np.intp),
     parts=np.zeros(0, PART),
-    curves=Curves(_empty(1), 0, _empty(1)),
+    curves=Curves(_empty(1), _empty(1)),
     rates=_empty(2),
     dividing=_empty(2),
     ozone=_empty(1),
-    meanders=_empty(4),
-    meander_halvings=_empty(1),
 )

@@ -1,6 +1,9 @@
 """Runs the kernel over tiles and hours, on the threads of one machine."""
 
 from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -11,7 +14,7 @@ from terrainplume.common.progress import Progress, part_of, unwatched
 from terrainplume.common.threads import available_threads, thread_pool
 from terrainplume.engine.layout import Setup, Tables
 from terrainplume.engine.model import Model
-from terrainplume.engine.plume_tables.meander import with_meander_tables
+from terrainplume.engine.plume_tables.lattices import NO_LATTICES, LatticeLayout, lattice_layout
 from terrainplume.engine.plume_tables.store import store_for
 from terrainplume.engine.plume_tables.tabulation import Extent, extent_of
 from terrainplume.engine.statistics.plan import EveryHour, Metrics, Plan
@@ -20,7 +23,7 @@ from terrainplume.engine.tiling import Cells, Points, scattered_cells
 from terrainplume.physics.terrain import Treatment
 
 _CASES_AT_ONCE = 2048
-_TILES_PER_TASK = 16
+_TILE_HOURS_PER_TASK = 32_768
 _STATE_BYTES = 200_000_000
 _MOST_AHEAD = 4
 
@@ -31,7 +34,6 @@ class Runner:
     def __init__(self, model: Model, extent: Extent, threads: int | None = None) -> None:
         self.model, self.extent, self.threads = model, extent, threads or available_threads()
         self._store = store_for(model, extent)
-        self._with_meanders: dict[range, Tables] = {}
 
     def _chunks(self) -> list[tuple[int, range, bool]]:
         """Return runs of hours, each with its year and whether it ends that year."""
@@ -42,33 +44,59 @@ class Runner:
             for first in range(span.start, span.stop, step)
         ]
 
-    def _tables(self, hours: range, setup: Setup) -> Tables:
-        if hours in self._with_meanders:
-            return self._with_meanders[hours]
-        plain = self._store.tables(self.model, hours, setup.treatment == Treatment.STREAMLINE)
-        tables = with_meander_tables(plain, setup, self.extent)
-        if tables is not plain and self._store.holds(hours):
-            self._with_meanders[hours] = tables
-        return tables
+    def _tables(self, hours: range, treatment: int) -> Tables:
+        return self._store.tables(self.model, hours, treatment == Treatment.STREAMLINE)
+
+    def tabulate_until(self, is_wanted: Callable[[], bool]) -> None:
+        """Build the first hours' tables, which a grid's runner will find, while it has to wait."""
+        load_kernel()
+        for _, hours, _ in self._chunks():
+            if is_wanted():
+                return
+            self._tables(hours, self.model.treatment)
+            if not self._store.holds(hours):
+                return
+
+    def _advance(
+        self,
+        running: RunningStatistics,
+        tables: Tables,
+        layout: LatticeLayout | None,
+        ends_year: bool,
+        pool: Executor,
+        progress: Progress,
+    ) -> None:
+        """Take some tiles through the hours of `tables`."""
+        count, hours = len(running.states), len(tables.first_part) - 1
+        runs = layout.runs(tables) if layout else [(range(hours), tables, NO_LATTICES)]
+        for steps, own, lattices in runs:
+            size = max(min(_TILE_HOURS_PER_TASK // len(steps), count // (8 * self.threads)), 1)
+            tasks = [slice(first, min(first + size, count)) for first in range(0, count, size)]
+            fill = partial(running.fill_bundle, own, lattices, steps)
+            list(pool.map(fill, range(len(lattices.bundles))))
+            advance = partial(
+                running.advance, own, lattices, steps, ends_year and steps.stop == hours
+            )
+            for some, _ in zip(tasks, pool.map(advance, tasks), strict=True):
+                progress((some.stop - some.start) * len(steps) / (count * hours))
 
     def _run_hours(self, running: RunningStatistics, progress: Progress) -> Array:
         """Take some tiles through all the hours, while the next hours' tables are built."""
-        count, setup = len(running.states), running.setup
-        size = max(min(_TILES_PER_TASK, count // (4 * self.threads)), 1)
-        tasks = [slice(first, min(first + size, count)) for first in range(0, count, size)]
-        chunks, ahead = self._chunks(), min(self.threads, _MOST_AHEAD)
-        total = sum(len(hours) for _, hours, _ in chunks) * count
+        chunks, ahead, setup = self._chunks(), min(self.threads, _MOST_AHEAD), running.setup
+        total = sum(len(hours) for _, hours, _ in chunks)
+        centres = self.model.shapes[1][:-1]
+        layout = lattice_layout(setup, centres, self.extent, running.cells.height)
         with thread_pool(self.threads) as pool:
-            coming = deque(pool.submit(self._tables, each[1], setup) for each in chunks[:ahead])
+            coming = deque(
+                pool.submit(self._tables, each[1], setup.treatment) for each in chunks[:ahead]
+            )
             try:
                 for index, (year, hours, ends_year) in enumerate(chunks):
                     tables = coming.popleft().result()
                     for _, later, _ in chunks[index + ahead :][:1]:
-                        coming.append(pool.submit(self._tables, later, setup))
-                    started = [pool.submit(running.advance, some, tables) for some in tasks]
-                    for some, task in zip(tasks, started, strict=True):
-                        task.result()
-                        progress((some.stop - some.start) * len(hours) / total)
+                        coming.append(pool.submit(self._tables, later, setup.treatment))
+                    share = part_of(progress, len(hours) / total)
+                    self._advance(running, tables, layout, ends_year, pool, share)
                     if ends_year:
                         running.close_year(year)
             finally:
@@ -105,7 +133,6 @@ class Runner:
         treatment: Treatment | None = None,
     ) -> Array:
         """Return the values by metric, and then as the cells were given."""
-        assert treatment is None or self.extent.ground is None, "meander tables fix the treatment"
         treatment = self.model.treatment if treatment is None else treatment
         is_dry = [any(total.kind == "dry" for total, _ in each.output.terms) for each in metrics]
         # The dry flux is that at the ground, whatever a receptor's height.
@@ -120,16 +147,19 @@ class Runner:
                 values[chosen] = self._run(at, plan, treatment, part_of(progress, chosen.mean()))
         return values
 
-    def hourly(self, points: Points, progress: Progress = unwatched) -> Array:
-        """Return the values by total, hour and point, with 0 in hours that are not valid."""
+    def every_hour(self, cells: Cells, progress: Progress = unwatched) -> Array:
+        """Return the values by total, hour and cell, with 0 in hours that are not valid."""
         hours, totals = len(self.model.hours), self.model.substances.totals
-        cells, plan = scattered_cells(points), EveryHour(hours, len(totals))
-        shape, dry = (len(totals), hours, len(points)), [each.kind == "dry" for each in totals]
+        plan, dry = EveryHour(hours, len(totals)), [each.kind == "dry" for each in totals]
+        shape = (len(totals), hours, *cells.shape)
         values = self._run(cells, plan, self.model.treatment, progress).reshape(shape)
-        if any(dry) and points.height.any():
+        if any(dry) and cells.tiles["raised"].any():
             lowered = self._run(cells.on_ground(), plan, self.model.treatment, unwatched)
             values[dry] = lowered.reshape(shape)[dry]
         return values
+
+    def hourly(self, points: Points, progress: Progress = unwatched) -> Array:
+        return self.every_hour(scattered_cells(points), progress)
 
 
 def runner_for(model: Model, points: Points, threads: int | None = None) -> Runner:

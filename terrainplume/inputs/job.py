@@ -74,6 +74,13 @@ def with_model(job: Job, *, dispersion: str, terrain: str) -> Job:
     return replace(job, scenario=scenario, reading=reading, hours=hours)
 
 
+def with_calms_included(job: Job) -> Job:
+    """Return the job with `--calms rose`, without reading its site and its weather again."""
+    scenario = job.scenario.changed(calms="rose")
+    reading = replace(job.reading, notes=Notes())
+    return _job_in(job.weather, scenario, job.site, reading, job.buildings)
+
+
 def _within_period(weather: Weather, scenario: Scenario, notes: Notes) -> Weather:
     """Keep the hours from `first_hour` to `last_hour`."""
     given = {"--first-hour": scenario.first_hour, "--last-hour": scenario.last_hour}
@@ -176,6 +183,18 @@ def read_job(scenario: Scenario, puff: bool = False) -> Job:
         weather = _within_period(weather, scenario, notes)
     else:
         weather = single_condition(scenario, notes)
+    return _job_in(weather, scenario, site, reading, puff=puff)
+
+
+def _job_in(
+    weather: Weather,
+    scenario: Scenario,
+    site: Site,
+    reading: ReadOptions,
+    buildings: Buildings | None = None,
+    puff: bool = False,
+) -> Job:
+    notes = reading.notes
     hours = _hours(weather, scenario, site, notes)
     for key in ("emissions", "observed", "hourly"):
         if hours.kind == "rose" and scenario.has(key):
@@ -195,7 +214,7 @@ def read_job(scenario: Scenario, puff: bool = False) -> Job:
         scenario=scenario,
         reading=reading,
         site=site,
-        buildings=read_buildings(scenario, site, reading),
+        buildings=buildings or read_buildings(scenario, site, reading),
         weather=weather,
         hours=hours,
         emissions=emissions,

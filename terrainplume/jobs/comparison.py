@@ -1,7 +1,6 @@
 """How much an assumption matters: the receptors and the peaks, computed under others."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from terrainplume.common.metrics import Metric
 from terrainplume.engine.model import Model
 from terrainplume.engine.runner import runner_for
 from terrainplume.engine.tiling import Points, scattered_cells
-from terrainplume.inputs.job import read_job, with_model
+from terrainplume.inputs.job import with_calms_included, with_model
 from terrainplume.jobs.preparation import Simulation, prepare
 from terrainplume.physics.terrain import Treatment
 from terrainplume.scenario.settings import TERRAINS
@@ -67,9 +66,7 @@ def compare_calms(simulation: Simulation, outcome: Outcome) -> list[Comparison]:
             "with --calms rose."
         )
         return []
-    # The site is kept, since a search may have changed a stack's height.
-    with_calms = replace(read_job(job.scenario.changed(calms="rose")), site=job.site)
-    models = {"left out": model, "included": prepare(with_calms).model}
+    models = {"left out": model, "included": prepare(with_calms_included(job)).model}
 
     def alternatives(points: Points, metrics: list[Metric]) -> dict[str, Array]:
         cells, threads = scattered_cells(points), job.scenario.threads

@@ -1,7 +1,7 @@
 """Statistics on the grid, a band of rows at a time."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from terrainplume.common.errors import InputError
 from terrainplume.common.metrics import Metric
 from terrainplume.common.number_formats import count_of
 from terrainplume.common.progress import Progress, part_of, watching
+from terrainplume.common.threads import thread_pool
 from terrainplume.engine.cluster import CELLS_PER_TASK, on_cluster
 from terrainplume.engine.model import Model
 from terrainplume.engine.plume_tables.tabulation import Extent, extent_of
@@ -22,7 +23,7 @@ from terrainplume.jobs.preparation import Simulation
 from terrainplume.scenario.settings import Scenario
 
 _HIDDEN_CREST = 10.0
-_CELLS_FOR_MEANDER_TABLES = 100_000
+_CELLS_FOR_LATTICES = 100_000
 _VALUES_PER_BAND = 20_000_000
 
 
@@ -62,6 +63,19 @@ def read_ground(job: Job, grid: Grid, check_ridges: bool = True) -> GridLayer:
     return ground
 
 
+def with_ground(simulation: Simulation) -> Simulation:
+    """Read the grid's ground on another thread, while this one starts on the plume tables."""
+    job, model = simulation.job, simulation.model
+    if (grid := job.site.grid) is None:
+        return simulation
+    with thread_pool(1) as pool:
+        reading = pool.submit(read_ground, job, grid)
+        if not job.scenario.scheduler:
+            farthest = extent_of(model, *grid.outline_on_ground()).farthest
+            Runner(model, Extent(0.0, farthest)).tabulate_until(reading.done)
+        return replace(simulation, ground=reading.result())
+
+
 def band_points(simulation: Simulation, ground: GridLayer, rows: range) -> Points:
     grid = ground.grid
     hill = elevation = floats(ground.values[rows.start : rows.stop])
@@ -71,12 +85,13 @@ def band_points(simulation: Simulation, ground: GridLayer, rows: range) -> Point
     return Points(*grid.mapped(grid.frame.to_ground, rows), elevation, height, hill)
 
 
-def grid_extent(model: Model, ground: GridLayer) -> Extent:
+def grid_extent(simulation: Simulation, ground: GridLayer) -> Extent:
+    model = simulation.model
     farthest = extent_of(model, *ground.grid.outline_on_ground()).farthest
-    if ground.grid.size < _CELLS_FOR_MEANDER_TABLES or not model.scheme.meanders:
+    if ground.grid.size < _CELLS_FOR_LATTICES or not model.scheme.meanders:
         return Extent(0.0, farthest)
     lowest = min(np.nanmin(band, initial=np.inf) for _, band in ground.bands())
-    return Extent(0.0, farthest, (float(lowest), ground.highest))
+    return Extent(0.0, farthest, (float(lowest), max(ground.highest, simulation.highest_hill)))
 
 
 @dataclass(frozen=True)
@@ -110,7 +125,9 @@ def compute_layers(
     simulation: Simulation, ground: GridLayer, metrics: dict[Quantity, Metric]
 ) -> dict[str, GridLayer]:
     grid, model = ground.grid, simulation.model
-    work = Workload(simulation.job.scenario, model, grid_extent(model, ground), [*metrics.values()])
+    work = Workload(
+        simulation.job.scenario, model, grid_extent(simulation, ground), [*metrics.values()]
+    )
     bands = list(grid.bands(work.batch_cells))
     batches = (grid_cells(band_points(simulation, ground, rows)) for rows in bands)
     with watching("Computing the grid") as progress:

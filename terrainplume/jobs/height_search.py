@@ -96,7 +96,7 @@ class _Search:
                 "--site-boundary: covers every cell and receptor, so nothing is left to judge."
             )
         farthest = max(extent_of(model, each.east, each.north).farthest for each in self.places)
-        extent = grid_extent(model, ground) if ground else Extent(0.0, farthest)
+        extent = grid_extent(simulation, ground) if ground else Extent(0.0, farthest)
         self.extent = replace(extent, farthest=max(extent.farthest, farthest))
         boxes = model.emitters[source].boxes if model.has_buildings[source] else None
         self.wake_top = 0.0 if boxes is None else highest_reach(boxes)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from terrainplume.assessment.concentrations import Peak
+from terrainplume.assessment.layers import GridLayer
 from terrainplume.assessment.places import places_of
 from terrainplume.atmosphere.air import USUAL_POPULATION
 from terrainplume.common.arrays import Array, floats, where_known
@@ -33,7 +34,7 @@ _HILL_MARGIN = 15_000.0
 _HILL_CELLS = 6_000_000
 
 
-def _surroundings(site: Site, dem: Dem) -> tuple[Grid, HillPyramid]:
+def _surroundings(site: Site, dem: Dem, known: GridLayer | None) -> tuple[Grid, HillPyramid]:
     """Read the ground in which the hills of the grid and of the receptors are looked for."""
     corners = floats(site.grid.bounds if site.grid else site.frame.centre).reshape(-1, 2)
     places = places_of(site)
@@ -44,6 +45,12 @@ def _surroundings(site: Site, dem: Dem) -> tuple[Grid, HillPyramid]:
     )
     factor = thinning(grid, _HILL_CELLS)
     grid = grid.coarser(factor)
+    if (
+        known
+        and factor == 1
+        and (grid.transform, grid.bounds) == (known.transform, known.grid.bounds)
+    ):
+        return grid, HillPyramid.of(known.values, grid.cell_size)
     bands = (grid.ground(dem, rows, crests=factor > 1) for rows in grid.bands(1_000_000))
     ground = np.vstack([np.fmax(*band).astype(np.float32) for band in bands])
     return grid, HillPyramid.of(ground, grid.cell_size)
@@ -55,11 +62,19 @@ class Simulation:
 
     job: Job
     model: Model
+    ground: GridLayer | None = None
+    """The grid's, once it is read. Hills are looked for in it if it has all their surroundings."""
 
     @cached_property
     def _hills(self) -> tuple[Grid, HillPyramid] | None:
         site = self.job.site
-        return _surroundings(site, site.dem) if site.dem else None
+        return _surroundings(site, site.dem, self.ground) if site.dem else None
+
+    @property
+    def highest_hill(self) -> float:
+        """No point's hill height is above both this and its own elevation."""
+        hills = self._hills if self.model.terrain == "streamline" else None
+        return float(hills[1].pyramid[-1]) if hills else -np.inf
 
     def hills_at(self, x: Array, y: Array, elevation: Array) -> Array:
         """Return the hill heights of points in the job's CRS. With no DEM, each is its own hill."""

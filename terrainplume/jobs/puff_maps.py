@@ -2,7 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from itertools import chain
+from threading import Event
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from terrainplume.common.arrays import Array, floats
 from terrainplume.common.metrics import Output, Total
 from terrainplume.common.pollutants import file_safe
 from terrainplume.common.progress import Progress, part_of, unwatched, watching
+from terrainplume.common.threads import available_threads, thread_pool
 from terrainplume.engine.puffs.passage import Passage, PuffRelease
 from terrainplume.engine.tiling import Cells, grid_cells, scattered_cells
 from terrainplume.inputs.job import Job
@@ -22,6 +25,8 @@ from terrainplume.jobs.grids import band_points
 from terrainplume.jobs.preparation import Simulation
 
 _MOST_SERIES = 2000
+_LEAST_TILES = 500
+"""With fewer tiles each, threads would spend their time waiting for Python's lock."""
 _VALUES_PER_BAND = 40_000_000
 
 
@@ -56,26 +61,50 @@ def _follow(
     progress: Progress,
     watch: Callable[[float, Array], None] = lambda time, now: None,
 ) -> Array:
-    """Return each concentration's `_quantities` in turn and then the deposits, as the cells are."""
+    """Return each concentration's `_quantities` in turn and then the deposits, by tile and lane."""
     job, totals = simulation.job, simulation.model.substances.totals
     rows = [totals.index(each.terms[0][0]) for each in concentrations(job)]
-    passage, times = Passage(release, cells), floats(release.times)
-    results = np.zeros((len(rows), 3 + len(times), *cells.origin.shape), np.float32)
+    passage, times, deposited = Passage(release, cells), floats(release.times), _deposited(job)
+    count = len(rows) * (3 + len(times))
+    layers = np.zeros((count + len(deposited), *cells.origin.shape), np.float32)
+    results = layers[:count].reshape(len(rows), 3 + len(times), *cells.origin.shape)
     for time in passage.follow(progress):
         if (moments := np.flatnonzero(times == time)).size:
             results[:, 3 + moments] = passage.now[rows, None]
         watch(time, passage.now)
     for index, values in enumerate((passage.peak, passage.dose, passage.arrival)):
         results[:, index] = values[rows]
-    layers = cells.unpack(results.reshape(len(rows) * (3 + len(times)), *cells.origin.shape))
     if job.fate.species and cells.tiles["raised"].any():
         passage = Passage(release, cells.on_ground())
         deque(passage.follow(unwatched), maxlen=0)
-    deposits = [
-        cells.unpack(passage.dose[totals.index(total)]) / (1000 if each.unit == "mg/m²" else 1)
-        for each, total in _deposited(job).items()
-    ]
-    return np.concatenate([layers, deposits]) if deposits else layers
+    for row, (each, total) in enumerate(deposited.items(), count):
+        layers[row] = passage.dose[totals.index(total)] / (1000 if each.unit == "mg/m²" else 1)
+    return layers
+
+
+def _follow_in_threads(
+    simulation: Simulation, release: PuffRelease, cells: Cells, progress: Progress
+) -> Array:
+    """Deal the tiles out in turn, so that each thread has its share wherever the puff is."""
+    threads = simulation.job.scenario.threads or available_threads()
+    count = max(min(threads, len(cells.tiles) // _LEAST_TILES), 1)
+    ended = Event()
+
+    def check(time: float, now: Array) -> None:
+        if ended.is_set():
+            raise CancelledError
+
+    def follow(first: int) -> Array:
+        own = cells.take(slice(first, None, count))
+        return _follow(simulation, release, own, unwatched if first else progress, check)
+
+    with thread_pool(count) as pool:
+        try:
+            shares = list(pool.map(follow, range(count)))
+        finally:
+            ended.set()
+    order = np.concatenate([np.arange(first, len(cells.tiles), count) for first in range(count)])
+    return cells.take(order).unpack(np.concatenate(shares, axis=1))
 
 
 def _on_grid(
@@ -86,9 +115,8 @@ def _on_grid(
 
         def band(rows: range) -> tuple[range, Array]:
             cells = grid_cells(band_points(simulation, ground, rows))
-            return rows, _follow(
-                simulation, release, cells, part_of(progress, len(rows) / grid.height)
-            )
+            share = part_of(progress, len(rows) / grid.height)
+            return rows, _follow_in_threads(simulation, release, cells, share)
 
         bands = grid.bands(min(BAND_CELLS, _VALUES_PER_BAND // len(quantities)))
         return layers_from(quantities, grid, map(band, bands))
@@ -105,7 +133,7 @@ def _at_receptors(
         if len(ids) <= _MOST_SERIES:
             moments[round(time, 3)] = cells.unpack(now)
 
-    values = floats(_follow(simulation, release, cells, unwatched, watch))
+    values = floats(cells.unpack(_follow(simulation, release, cells, unwatched, watch)))
     if not moments:
         job.notes.warn(
             f"Time series are written for at most {_MOST_SERIES:,} receptors, so none is."

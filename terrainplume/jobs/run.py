@@ -12,12 +12,10 @@ from terrainplume.assessment.outputs import concentrations, made_no2, with_backg
 from terrainplume.assessment.selection import select_metrics
 from terrainplume.assessment.verdicts import judge
 from terrainplume.common.pollutants import file_safe
-from terrainplume.common.threads import thread_pool
-from terrainplume.engine.statistics.running import load_kernel
 from terrainplume.inputs.job import Job, read_job
 from terrainplume.jobs.comparison import compare_calms
 from terrainplume.jobs.continuous import check_hourly, compute_concentrations
-from terrainplume.jobs.grids import read_ground
+from terrainplume.jobs.grids import with_ground
 from terrainplume.jobs.preparation import Simulation, prepare
 from terrainplume.scenario.settings import Scenario
 
@@ -27,12 +25,9 @@ def run(scenario: Scenario) -> tuple[Simulation, Outcome]:
     simulation, limits = prepare(job), applicable_limits(job)
     metrics = select_metrics(job, limits)
     check_hourly(job)
-    with thread_pool(1) as pool:
-        reading = pool.submit(read_ground, job, job.site.grid) if job.site.grid else None
-        load_kernel()
-        ground = reading.result() if reading else None
+    simulation = with_ground(simulation)
     cautions.warn_of_inputs(job, simulation.model)
-    modelled = compute_concentrations(simulation, ground, metrics)
+    modelled = compute_concentrations(simulation, simulation.ground, metrics)
     return simulation, assess(simulation, modelled, limits)
 
 

@@ -6,12 +6,13 @@ import subprocess
 import sys
 import zipfile
 from functools import partial
-from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
+from terrainplume.engine import machine_code
 from tests.files import WEST_WIND_OPTIONS, summary_in, write_table
 from tests.models import STACK, random_weather
 
@@ -66,7 +67,6 @@ def test_the_demo_runs_from_a_built_wheel_over_earlier_results(cli, tmp_path):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     ended = subprocess.run([*COMMAND, "demo"], env=environment, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
-    assert "Compiling" in ended.stderr
     first, second = summary_in("outputs/demo"), summary_in("outputs/demo/stack-height")
     assert Path(first["settings"]["sources"]).is_relative_to(tmp_path / "site")
     assert (first["verdict"], second["verdict"]) == ("exceeded", "met")
@@ -75,12 +75,10 @@ def test_the_demo_runs_from_a_built_wheel_over_earlier_results(cli, tmp_path):
 
 
 def test_code_is_cached_elsewhere_if_the_usual_place_cannot_be_written(monkeypatch, tmp_path):
-    from terrainplume.engine.kernel import compiling
-
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    folder = compiling._cache_folder.__wrapped__()
+    folder = machine_code._cache_folder.__wrapped__()
     assert folder.is_dir()
     assert folder.is_relative_to(tmp_path)
 
@@ -93,22 +91,43 @@ def _flip_a_middle_byte(content):
 _DAMAGES = [lambda _: b"", lambda whole: whole[:99], lambda _: b"junk" * 99]
 
 
-@pytest.mark.parametrize(
-    ("suffix", "damage"), [*product(["nbi", "nbc"], _DAMAGES), ("nbc", _flip_a_middle_byte)]
-)
-def test_a_damaged_compile_cache_is_rebuilt(monkeypatch, tmp_path, suffix, damage):
-    from terrainplume.engine.kernel import compiling
+@pytest.fixture
+def is_compiled(monkeypatch, tmp_path):
+    """A function that calls a small piece of compiled code anew, and tells whether it compiled."""
+    monkeypatch.setattr(machine_code, "_cache_folder", lambda: tmp_path)
 
-    def double(x):
-        return 2 * x
+    def call():
+        said = []
+        monkeypatch.setattr(machine_code, "_say_compiling", lambda: said.append(True))
+        found, values = np.zeros((1, 3), "f4"), np.array([[1, 1, 9]], "f4")
+        rest = (1.0, 0.0), np.array([0, 1, 1, 0], "f4"), np.zeros(5, "f4")
+        function = machine_code.Compiled("roughness", "raise_roughness")
+        function(found, np.zeros(1, int), values, values, *rest)
+        assert found[0, 0] > 0
+        return bool(said)
 
-    def is_loaded():
-        function = compiling.entry_point(double)
-        assert function(21) == 42
-        return bool(function.stats.cache_hits)
+    return call
 
-    monkeypatch.setattr(compiling, "_cache_folder", lambda: tmp_path)
-    assert [is_loaded(), is_loaded()] == [False, True]
-    (path,) = tmp_path.rglob(f"*.{suffix}")
+
+@pytest.mark.parametrize("damage", [*_DAMAGES, _flip_a_middle_byte])
+def test_a_damaged_compile_cache_is_rebuilt(is_compiled, tmp_path, damage):
+    assert [is_compiled(), is_compiled()] == [True, False]
+    (path,) = tmp_path.glob("*.bin")
     path.write_bytes(damage(path.read_bytes()))
-    assert [is_loaded(), is_loaded()] == [False, True]
+    assert [is_compiled(), is_compiled()] == [True, False]
+
+
+def test_code_runs_where_numba_must_supply_the_system_functions(is_compiled, monkeypatch):
+    monkeypatch.setattr(machine_code, "_are_in_process", lambda names: False)
+    assert [is_compiled(), is_compiled()] == [True, False]
+
+
+def test_a_run_that_need_not_compile_does_not_import_numba():
+    line = f"run --sources {write_table('a.csv', STACK)} {WEST_WIND_OPTIONS} --resolution 500"
+    words = [sys.executable, "-X", "importtime", *COMMAND[1:], *line.split()]
+    for folder in ("first", "second"):  # the first may have to compile
+        ended = subprocess.run(
+            [*words, "--out", folder], capture_output=True, text=True, check=True
+        )
+    assert "llvmlite" in ended.stderr
+    assert (" numba\n" in ended.stderr) == (os.name != "posix")

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from terrainplume.engine.kernel.compiling import announcing
+from terrainplume.engine.kernel.compiling import _keeping_interrupts
 from terrainplume.engine.plume_tables import store
 from terrainplume.engine.plume_tables.tabulation import Extent
 from terrainplume.engine.runner import Runner, runner_for
@@ -77,36 +77,28 @@ def test_skipping_tiles_loses_nothing(dispersion, seed):
 
 
 @pytest.mark.parametrize("terrain", TERRAINS)
-@pytest.mark.parametrize("seed", SEEDS)
-def test_meander_tables_match_the_parts_that_they_stand_for(terrain, seed):
-    stack = random_stack(random.Random(seed)) | {"base_elevation": 7, "emission_CO": 3}
-    weather = random_weather(seed, 4).assign(wind_speed=[0, 0, 1.5, 4], stability=list("ACBD"))
-    model = model_of(
-        stack,
-        stack | {"id": "b", "x": 300},
-        weather=weather,
-        dispersion="similarity",
-        terrain=terrain,
-        calms="spread",
-        half_life=[None, "CO=4h", "2h", "CO=10min"][seed % 4],
-    )
-    east, north = np.meshgrid(np.arange(1500, 12000, 30.0), np.arange(32) * 30.0)
-    at = points(east, north, 200 + rough_ground(seed, east, north, 300))
-    metrics = [metric(f"1h_rank{rank}", index) for rank in (1, 2, 3) for index in (0, 1)]
-    exact, tabulated = (
-        Runner(model, Extent(0, 12500, ground)).statistics(grid_cells(at), metrics).reshape(6, -1)
-        for ground in (None, (at.elevation.min(), at.elevation.max()))
-    )
-    assert (exact != tabulated).any() == (seed % 4 < 3), "tables serve all but a fast decay"
-    assert_close(tabulated, exact)
-
-
-@pytest.mark.parametrize("terrain", TERRAINS)
 def test_shear_tilts_the_plume_as_in_the_formulas(terrain):
     model = model_of(
         weather=random_weather(3), dispersion="matsuoka", parameter={"shear": 1.2}, terrain=terrain
     )
     at = flat(rough_grid(3, 40, 40))
+    assert_close(by_kernel(model, at), by_formulas(model, at))
+
+
+@pytest.mark.parametrize("dispersion", ["kao-1968", "similarity"])
+def test_cells_at_the_end_of_the_rise_match_the_formulas(dispersion):
+    """A jet's rise ends in a jump under Briggs's rules, and in a kink in the best estimate."""
+    jet = STACK | {"height": 10, "diameter": 2, "exit_velocity": 20, "exit_temperature": 294}
+    weather = {"wind_speed": 3, "wind_from": 270, "stability": "D", "temperature": 293}
+    model = model_of(jet, dispersion=dispersion, **weather)
+    at = points(np.geomspace(5, 500, 4000), 0, 0, 45)
+    assert_close(by_kernel(model, at), by_formulas(model, at))
+
+
+def test_a_wide_plume_reaches_a_place_that_is_abeam():
+    stack = STACK | {"height": 2, "sigma_y0": 150}
+    model, at = model_of(stack, wind_speed=3, wind_from=270, stability="D"), points(20.0, 400.0)
+    assert by_formulas(model, at).item() > 1
     assert_close(by_kernel(model, at), by_formulas(model, at))
 
 
@@ -141,5 +133,5 @@ def test_ctrl_c_in_a_callback_of_the_compiler_is_not_lost():
     def interrupt():
         raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt), announcing():
+    with pytest.raises(KeyboardInterrupt), _keeping_interrupts():
         ctypes.CFUNCTYPE(None)(interrupt)()

@@ -1,5 +1,7 @@
 """Lines and areas."""
 
+import random
+
 import numpy as np
 import pytest
 import shapely
@@ -7,8 +9,9 @@ from scipy.special import erf
 
 from terrainplume.physics import pasquill_gifford_sigmas
 from tests.cases import air, iscst3_cases, plain, release
+from tests.engine.test_kernel import SEEDS
 from tests.files import EAST, NORTH, WEST_WIND, hill, receptors, run, write_dem
-from tests.models import by_kernel, model_of, points
+from tests.models import assert_close, by_kernel, model_of, points
 
 RING = shapely.box(-150, -100, 150, 100).difference(shapely.box(-60, -40, 80, 50))
 
@@ -75,6 +78,31 @@ def test_a_shape_is_the_sum_of_its_points(shape):
     ]
     found = by_kernel(model_of(shaped(shape), **WEST_WIND), at)[0]
     np.testing.assert_allclose(found, expected, rtol=0.03, atol=1e-3 * max(expected))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_beside_an_oblique_line_the_usual_bound_holds(seed):
+    """No point is on the line, where a peak would lift the bound's floor."""
+    dice, spots = random.Random(seed), np.random.default_rng(seed)
+    angle = dice.choice([dice.uniform(1, 10), dice.uniform(10, 89)]) * dice.choice([-1, 1])
+    length, height = dice.choice([30, 300, 2000]), dice.choice([0.5, 2, 10])
+    weather = {"wind_speed": 3, "stability": dice.choice("ABCDEF"), "mixing_height": 1000}
+    along = np.exp(1j * np.radians(angle))
+    aside = spots.choice([-1, 1], 24) * 5 * 40 ** spots.random(24)
+    beside = along * (spots.uniform(-0.5, 0.7, 24) * length + 1j * aside)
+    places = np.append(
+        beside, length * 20 ** spots.random(8) * np.exp(1j * spots.normal(0, 0.08, 8))
+    )
+    line = shapely.LineString(
+        [(end.real, end.imag) for end in along * length * np.array([-0.5, 0.5])]
+    )
+    x, y = samples(line)
+    expected = [
+        1e6 * plain(air(**weather), release(height=height), at.real - x, at.imag - y).mean()
+        for at in places
+    ]
+    model = model_of(shaped(line, height), wind_from=270, **weather)
+    assert_close(by_kernel(model, points(places.real, places.imag))[0], np.array(expected))
 
 
 def test_an_area_follows_the_ground():

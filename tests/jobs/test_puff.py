@@ -73,6 +73,16 @@ def test_mass_is_conserved_over_rough_ground(dispersion):
     assert grams == pytest.approx(1000, rel=0.02)
 
 
+def test_threads_do_not_change_a_puff(monkeypatch):
+    monkeypatch.setattr("terrainplume.jobs.puff_maps._LEAST_TILES", 1)
+    source = STACK | {"x": EAST, "y": NORTH, "mass": 1000}
+    settings = {"dem": write_dem(), "source": [source], "dispersion": "similarity", "time": [400]}
+    one, three = (run(tp.puff, threads=count, **settings).layers for count in (1, 3))
+    assert one["tracer_t400"].values.max() > 1
+    for name, layer in one.items():
+        np.testing.assert_array_equal(layer.values, three[name].values)
+
+
 def test_a_long_release_reaches_the_plume_and_then_clears():
     found = run(tp.puff, duration=1800, time=[100, 1200, 2600]).receptors.iloc[0]
     steady = run().receptors["tracer_1h"][0]

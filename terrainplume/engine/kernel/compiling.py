@@ -1,35 +1,24 @@
-"""How the kernel is compiled, and where the machine code is kept between runs."""
+"""How the kernel is compiled. `engine.machine_code` keeps the result, and calls it."""
 
-import hashlib
-import os
-import pickle
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from contextlib import contextmanager
+from itertools import count
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, serialize
-from numba.core.caching import IndexDataCacheFile
-from platformdirs import user_cache_path
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
 
-from terrainplume.common.notes import log
+from terrainplume.engine.machine_code import Code
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Nothing here allocates, and counting references to array views would cost more than the sums.
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
-_ALSO_COMPILED = (
-    *(
-        "physics/vertical.py",
-        "physics/chemistry.py",
-        "physics/downwash/wake.py",
-        "physics/downwash/path.py",
-    ),
-    *("atmosphere/profiles.py", "common/constants.py"),
-)
 _INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
@@ -43,7 +32,8 @@ def merged_into_caller(function: Function) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(**_OPTIONS, **_INTERNAL)(function))
+    # Unless it is told, a function is inlined if its first caller was.
+    return cast(Function, numba.njit(forceinline=False, **_OPTIONS, **_INTERNAL)(function))
 
 
 def callable_when_compiled(function: Callable[..., object]) -> None:
@@ -51,86 +41,33 @@ def callable_when_compiled(function: Callable[..., object]) -> None:
     numba.extending.register_jitable(**_OPTIONS)(function)
 
 
-@cache
-def _cache_folder() -> Path | None:
-    """Name a folder after all the compiled source, since numba watches only one file of it."""
-    here = Path(__file__).parent
-    files = [
-        *sorted(here.glob("*.py")),
-        here.parent / "layout.py",
-        *(here.parents[1] / name for name in _ALSO_COMPILED),
-    ]
-    name = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:16]
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    spare = Path(tempfile.gettempdir(), f"terrainplume-{user}")
-    for root in (Path(os.getenv("NUMBA_CACHE_DIR") or user_cache_path("terrainplume")), spare):
-        try:
-            root.mkdir(0o700, parents=True, exist_ok=True)
-            # Cached code is run, so a shared folder must be our own.
-            if root != spare or root.lstat().st_uid == user:
-                (root / name).mkdir(exist_ok=True)
-                tempfile.TemporaryFile(dir=root / name).close()
-                return root / name
-        except OSError:
-            continue
-    return None
+def _type_of(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
+    if isinstance(value, tuple):
+        return types.BaseTuple.from_types([_type_of(each) for each in value], type(value))
+    return numba.typeof(value)
 
 
-class _CheckedCacheFile:
-    """Numba's files of one function, with a checksum, since damaged machine code would be run.
-
-    What cannot be read counts as missing, so numba compiles it and saves it again.
-    """
-
-    def __init__(self, files: IndexDataCacheFile) -> None:
-        self._files = files
-
-    def flush(self) -> None:
-        with suppress(OSError):
-            self._files.flush()
-
-    def save(self, key: object, code: object) -> None:
-        packed = serialize.dumps((key, code))
-        with suppress(OSError):  # a full disk only costs the next run its time
-            self._files.save(key, (hashlib.sha256(packed).digest(), packed))
-
-    def load(self, key: object) -> object:
-        try:
-            if (stored := self._files.load(key)) is None:
-                return None
-            digest, packed = stored
-            if hashlib.sha256(packed).digest() == digest:
-                saved_key, code = pickle.loads(packed)
-                return code if saved_key == key else None
-        except Exception:  # a damaged pickle can raise any error
-            self.flush()
-        return None
-
-
-def entry_point(function: Function) -> Function:
-    """Compile a function that Python calls, and keep its machine code on disk."""
-    folder, usual = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        dispatcher = numba.njit(cache=folder is not None, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
-    if folder and not numba.config.DISABLE_JIT:
-        dispatcher._cache._cache_file = _CheckedCacheFile(dispatcher._cache._cache_file)
-    return cast(Function, dispatcher)
-
-
-@cache
-def _say_compiling() -> None:
-    log.warning("Compiling for this machine, which takes about 15 seconds, once.")
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: object) -> None:
-        _say_compiling()
-
-    def on_end(self, _: object) -> None:
-        pass
+def _unpacked(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
+    """Build a value from the next words. An array has its address, and then its shape."""
+    if isinstance(kind, types.BaseTuple):
+        parts = [_unpacked(context, builder, each, words) for each in kind]
+        return context.make_tuple(builder, kind, parts)
+    if isinstance(kind, types.Float):
+        return builder.bitcast(next(words), ir.DoubleType())
+    if not isinstance(kind, types.Array):
+        return context.cast(builder, next(words), types.int64, kind)
+    array = context.make_array(kind)(context, builder)
+    data = builder.inttoptr(next(words), array.data.type)
+    shape = [next(words) for _ in range(kind.ndim)]
+    size = context.get_constant(
+        types.intp, context.get_abi_sizeof(context.get_data_type(kind.dtype))
+    )
+    strides = [size]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
+    return populate_array(array, data, shape, strides, size, meminfo=None)._getvalue()
 
 
 @contextmanager
@@ -154,8 +91,38 @@ def _keeping_interrupts() -> Iterator[None]:
             raise KeyboardInterrupt
 
 
-@contextmanager
-def announcing() -> Iterator[None]:
-    """Tell the user if anything within has to be compiled."""
-    with event.install_listener("numba:compile", _Announcer()), _keeping_interrupts():
-        yield
+def _caller(result: Any, kinds: Any) -> Any:
+    """Compile what unpacks words and calls a function. Linking the two would optimise it twice."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        words = (builder.load(builder.gep(values[0], [ir.IntType(64)(at)])) for at in count())
+        arguments = [_unpacked(context, builder, each, words) for each in kinds]
+        context.call_internal(builder, result.fndesc, result.signature, arguments)
+
+    call = intrinsic(lambda context, words: (types.void(words), generate))
+    return _compiled_for(compiled(lambda words: call(words)), (types.CPointer(types.int64),))
+
+
+def _compiled_for(function: Any, kinds: tuple[Any, ...]) -> Any:
+    with _keeping_interrupts():
+        function.compile(kinds)
+    return function.overloads[kinds]
+
+
+def machine_code(function: Any, arguments: tuple[Any, ...]) -> Code:
+    """Compile a function for arguments such as these."""
+    kinds = tuple(map(_type_of, arguments))
+    result = _compiled_for(function, kinds)
+    caller, module = _caller(result, kinds), result.library._final_module
+    assert not result.library.has_dynamic_globals, "such code holds this process's addresses"
+    symbols = (*module.functions, *module.global_variables)
+    return Code(
+        entry=caller.fndesc.llvm_func_name,
+        needs=[each.name for each in symbols if each.is_declaration and "llvm." not in each.name],
+        objects=[each.library._get_compiled_object() for each in (result, caller)],
+    )
+
+
+def supply_symbols() -> None:
+    """Have Numba give LLVM the functions of C's library that this system hides, as Windows does."""
+    cpu_target.target_context.refresh()

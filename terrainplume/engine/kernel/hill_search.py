@@ -1,7 +1,7 @@
 """The search for each point's hill, down a pyramid of maxima."""
 
 from terrainplume.common.arrays import Array
-from terrainplume.engine.kernel.compiling import entry_point, inlined
+from terrainplume.engine.kernel.compiling import compiled, inlined
 from terrainplume.engine.kernel.functions import i64
 
 STEEP = 0.1
@@ -15,7 +15,7 @@ def _may_rise(top: float, elevation: float, east: float, north: float) -> bool:
     return rise * rise > east * east + north * north
 
 
-@entry_point
+@compiled
 def find_hills(
     hills: Array, points: Array, pyramid: Array, levels: Array, cell: Array, stack: Array
 ) -> None:

@@ -8,16 +8,19 @@ import numpy as np
 
 from terrainplume.common.arrays import Array
 from terrainplume.engine.kernel import functions as fn
-from terrainplume.engine.kernel.compiling import compiled, inlined, merged_into_caller
+from terrainplume.engine.kernel.compiling import compiled, inlined
 from terrainplume.engine.kernel.curves import locate, read_curve, value_near
 from terrainplume.engine.kernel.functions import HALF, ONE, ZERO, Real, f32, i64
-from terrainplume.engine.kernel.plume import along_and_across, apply_vertical_term, decay
-from terrainplume.engine.layout import LANES, Curve, Record, Setup, Tables
+from terrainplume.engine.kernel.plume import along_and_across, apply_vertical_term, surviving
+from terrainplume.engine.kernel.vectors import Vector, load, store, where
+from terrainplume.engine.layout import LANES, WIDTH, Curve, Record, Setup, Tables
 
 _CORRIDOR = f32(5)
 """What is more than this many σy to one side of a cell does not reach it."""
 _FINEST, _COARSEST, _USUAL_STRIPS = f32(0.04), f32(0.2), 6
 """A strip's length in octaves of distance, and the count that may go finer than the coarsest."""
+_FINER_FOR_LINES = 3
+"""Where a line crosses a strip obliquely, it does not act at the strip's middle."""
 _SECTORS, _SECTOR_WIDTH = 16, f32(0.22)
 """A radial part is the mean of this many plumes with σy = 0.22 x, which overlap evenly."""
 _TINY, _HUGE = f32(1e-4), f32(1e30)
@@ -33,7 +36,7 @@ def _edge(edges: Array, index: int, wind: Wind) -> tuple[Real, Real, Real, Real]
 
 
 @inlined
-def _ramp(t: Real) -> Real:
+def _ramp(t: Vector) -> Vector:
     """Return ∫ Φ dt = t Φ + φ, less its straight part."""
     return fn.NORMAL_PEAK * fn.bell(t) - abs(t) * fn.normal_tail(t)
 
@@ -44,21 +47,21 @@ def _add_edge(
 ) -> None:
     x, y, run, rise = edge
     is_area, density, length = piece.is_area, piece.density, np.sqrt(run * run + rise * rise)
-    for lane in range(count):
-        start = fn.clamp((strips.strip_start[lane] - x) / run, ZERO, ONE)
-        stop = fn.clamp((strips.strip_stop[lane] - x) / run, ZERO, ONE)
-        inverse, offset = ONE / strips.sigma_y[lane], y - strips.across[lane]
+    for lane in range(0, count, WIDTH):
+        start = fn.clamp((load(strips.strip_start, lane) - x) / run, ZERO, ONE)
+        stop = fn.clamp((load(strips.strip_stop, lane) - x) / run, ZERO, ONE)
+        inverse, offset = ONE / load(strips.sigma_y, lane), y - load(strips.across, lane)
         t0, t1 = (offset + start * rise) * inverse, (offset + stop * rise) * inverse
-        short = abs(t1 - t0) < f32(0.03)
-        step = ONE if short else t1 - t0
+        short = abs(t1 - t0) < 0.03
+        step = where(short, ONE, t1 - t0)
         below0, below1 = fn.normal_below(t0), fn.normal_below(t1)
         if is_area:  # Green's theorem: ∫∫ φ dy dx = -∮ Φ dx
             mean = (_ramp(t1) - _ramp(t0) + (max(t1, ZERO) - max(t0, ZERO))) / step
-            value = -run * (HALF * (below0 + below1) if short else mean)
+            value = -run * where(short, HALF * (below0 + below1), mean)
         else:
             ends = HALF * fn.NORMAL_PEAK * (fn.bell(t0) + fn.bell(t1))
-            value = length * inverse * (ends if short else (below1 - below0) / step)
-        strips.value[lane] += density * abs(stop - start) * value
+            value = length * inverse * where(short, ends, (below1 - below0) / step)
+        store(strips.value, lane, load(strips.value, lane) + density * abs(stop - start) * value)
 
 
 @compiled
@@ -74,21 +77,31 @@ def _flush(
     tables: Tables,
     setup: Setup,
 ) -> None:
-    span = locate(strips, count, strips.distance, ZERO, _HUGE, tables.curves)
-    read_curve(strips.sigma_y, count, strips, part, Curve.SIGMA_Y.value, span, tables.curves)
-    for lane in range(count):
-        strips.value[lane] = ZERO
+    used, curves = count, tables.curves
+    while count % WIDTH:  # the spare lanes repeat the last strip, with no length
+        for row in (strips.distance, strips.across, strips.elevation, strips.hill, strips.height):
+            row[count] = row[used - 1]
+        strips.strip_start[count] = strips.strip_stop[count] = ZERO
+        count += 1
+    locate(strips, part, ZERO, _HUGE, curves)
+    read_curve(strips.sigma_y, count, strips, part, Curve.SIGMA_Y.value, curves)
+    for lane in range(0, count, WIDTH):
+        store(strips.value, lane, ZERO)
         if part.radial:
-            strips.sigma_y[lane] = _SECTOR_WIDTH * strips.distance[lane]
+            store(strips.sigma_y, lane, _SECTOR_WIDTH * load(strips.distance, lane))
     for index in range(piece.first_edge, piece.last_edge):
         _add_edge(strips, count, piece, _edge(setup.edges, index, wind))
-    dividing = tables.dividing[hour]
-    apply_vertical_term(strips, count, part, span, ZERO, raised, dividing, tables.curves, setup)
-    for which in range(len(totals)):
+    dividing, treatment = tables.dividing[hour], setup.treatment
+    apply_vertical_term(
+        strips, count, part, ZERO, ZERO, raised, dividing, curves, treatment, setup.decays
+    )
+    for which in range(len(setup.halvings)):
         rate = tables.rates[part.case, which] * (f32(1 / _SECTORS) if part.radial else ONE)
-        decay(strips, count if rate else 0, setup.halvings[which])
-        for lane in range(count if rate else 0):
-            totals[which, strips.target[lane]] += rate * strips.decayed[lane]
+        for lane in range(0, count if rate else 0, WIDTH):
+            value, own = rate * load(strips.value, lane), setup.halvings[which]
+            store(strips.across, lane, value * surviving(strips, lane, own) if own else value)
+        for lane in range(used if rate else 0):
+            totals[which, strips.target[lane]] += strips.across[lane]
 
 
 @inlined
@@ -108,7 +121,7 @@ def _within_corridor(
     return first, last, low, high
 
 
-@merged_into_caller
+@inlined
 def _add_for_wind(
     totals: Array,
     work: Record,
@@ -144,9 +157,10 @@ def _add_for_wind(
         near, far = max(x - last, least), x - first
         if far <= least:
             continue
-        octaves = fn.log2(far / near)
+        octaves = np.log2(far / near)
         count = max(min(int(octaves / _FINEST) + 1, _USUAL_STRIPS), int(octaves / _COARSEST) + 1)
-        growth, stop = fn.exp2(octaves / f32(count)), x - least
+        count *= 1 if piece.is_area or part.radial else _FINER_FOR_LINES
+        growth, stop = np.exp2(octaves / f32(count)), x - least
         across = slope_across * fn.clamp(y, low, high)
         for strip in range(count):
             middle = HALF * near * (ONE + growth)
@@ -155,8 +169,8 @@ def _add_for_wind(
             base = piece.base + slope_along * (x - middle) + across
             strips.strip_start[used], strips.strip_stop[used], stop = start, stop, start
             strips.distance[used], strips.across[used], strips.target[used] = middle, y, cell
-            strips.relief[used] = work.elevation[cell] - base
-            strips.hill_relief[used] = work.hill[cell] - base
+            strips.elevation[used] = work.elevation[cell] - base
+            strips.hill[used] = work.hill[cell] - base
             strips.height[used] = work.height[cell]
             used += 1
             if used == LANES:
@@ -166,7 +180,7 @@ def _add_for_wind(
         _flush(totals, strips, used, part, piece, wind, raised, hour, tables, setup)
 
 
-@merged_into_caller
+@compiled
 def add_strips(
     totals: Array,
     work: Record,

@@ -1,151 +1,156 @@
 """The loop over tiles, with the hours inside it."""
 
-import numpy as np
-
 from terrainplume.common.arrays import Array
-from terrainplume.engine.kernel.compiling import compiled, entry_point, inlined, merged_into_caller
-from terrainplume.engine.kernel.curves import value_near
-from terrainplume.engine.kernel.functions import ZERO, Real, f32, i64
-from terrainplume.engine.kernel.meander_lookup import add_meander, meander_covers
+from terrainplume.engine.kernel.compiling import compiled, inlined, merged_into_caller
+from terrainplume.engine.kernel.functions import ZERO, f32, i64
+from terrainplume.engine.kernel.lattice_filling import fill_bundle
+from terrainplume.engine.kernel.lattice_lookup import place, read_radial
 from terrainplume.engine.kernel.no2 import make_no2
-from terrainplume.engine.kernel.plume import (
-    add_point,
-    along_and_across,
-    offset_of,
-    variance_across,
+from terrainplume.engine.kernel.pieces import add_part
+from terrainplume.engine.kernel.running_statistics import can_change, rank_all_waiting, update
+from terrainplume.engine.kernel.vectors import load, store
+from terrainplume.engine.lattice_layout import Lattices
+from terrainplume.engine.layout import (
+    LANES,
+    NO_LATTICE,
+    WIDTH,
+    Record,
+    Room,
+    Setup,
+    Statistics,
+    Tables,
 )
-from terrainplume.engine.kernel.running_statistics import WAITING, can_change, rank_waiting, update
-from terrainplume.engine.kernel.strips import add_strips
-from terrainplume.engine.kernel.vertical_term import terrain_factor
-from terrainplume.engine.layout import IN_EARLIER_TABLE, NO_TABLE, Curve, Record, Setup, Tables
 
 _HOURS_AT_ONCE = 128
 """Neighbouring tiles take turns with few enough hours for their curves to stay in the cache."""
-
-
-@inlined
-def _acts_as_point(
-    piece: Record, part: Record, nearest: Real, tables: Tables, setup: Setup
-) -> bool:
-    """Tell whether a piece is small beside its distance, and the plume's width and depth there."""
-    if piece.radius > nearest * (f32(0.2) if part.radial else f32(0.1)):
-        return False
-    sigma_y = value_near(nearest, part, Curve.SIGMA_Y.value, tables.curves, 0)
-    sigma_z = value_near(nearest, part, Curve.SIGMA_Z.value, tables.curves, 0)
-    narrow = variance_across(piece, part) <= f32(0.16) * sigma_y * sigma_y
-    level = terrain_factor(setup.treatment) * piece.base_variance <= f32(0.25) * sigma_z * sigma_z
-    return bool(level and (part.radial > 0 or (narrow and piece.radius <= f32(1.2) * sigma_y)))
-
-
-@inlined
-def _passes_by(part: Record, farthest: Real, aside: Real, tables: Tables) -> bool:
-    """Tell whether a tile is upwind of a plume, or beyond its edge even where that is widest."""
-    if farthest < ZERO:
-        return True
-    return bool(
-        aside > part.edge * value_near(farthest, part, Curve.SIGMA_Y.value, tables.curves, 1)
-    )
-
-
-@merged_into_caller
-def _add_part(
-    totals: Array, works: Array, tile: Record, part: Record, hour: int, tables: Tables, setup: Setup
-) -> bool:
-    """Add one part of a plume to a tile's `totals`, and tell whether it reaches the tile."""
-    reached, index = False, i64(part.first_piece)
-    long = abs(part.east) * tile.half_width + abs(part.north) * tile.half_height
-    wide = abs(part.north) * tile.half_width + abs(part.east) * tile.half_height
-    while index < part.last_piece:
-        piece = setup.pieces[index]
-        east, north = offset_of(tile, piece, part)
-        x, y = along_and_across(east, north, part.east, part.north)
-        nearest, farthest, child, index = x - long, x + long, index + 1, i64(piece.after)
-        if part.radial:
-            nearest = np.hypot(
-                max(abs(east) - tile.half_width, ZERO), max(abs(north) - tile.half_height, ZERO)
-            )
-            farthest = np.hypot(abs(east) + tile.half_width, abs(north) + tile.half_height)
-        elif nearest > part.last or _passes_by(
-            part, farthest + piece.radius, abs(y) - wide - piece.radius, tables
-        ):
-            continue
-        reached = True
-        if part.meander != NO_TABLE and meander_covers(
-            tile, part, nearest, farthest, tables.meanders
-        ):
-            if part.meander != IN_EARLIER_TABLE:
-                add_meander(
-                    totals, works[0], tile, part, piece, nearest, farthest, tables, setup.halvings
-                )
-        elif not piece.radius or _acts_as_point(piece, part, nearest, tables, setup):
-            add_point(totals, works[0], tile, part, piece, nearest, farthest, hour, tables, setup)
-        elif child == index:
-            add_strips(totals, works[0], works[1], tile, part, piece, hour, tables, setup)
-        else:
-            index = child
-    return reached
+_UNKNOWN = f32(1e20)
+"""This is the ceiling of values that have no lower one."""
 
 
 @compiled
 def _load(work: Record, cells: Array, count: int) -> None:
-    for lane in range(count):
-        work.east[lane], work.north[lane] = cells[0, lane], cells[1, lane]
-        work.elevation[lane] = cells[2, lane]
-        work.height[lane], work.hill[lane] = cells[3, lane], cells[4, lane]
+    for lane in range(0, count, WIDTH):
+        for column, row in enumerate(
+            (work.east, work.north, work.elevation, work.height, work.hill)
+        ):
+            store(row, lane, load(cells, column * count + lane))
 
 
-@entry_point
+@inlined
+def _radial_totals(room: Room, lattices: Lattices, step: int, count: int) -> tuple[Array, bool]:
+    """Return the totals that an hour starts with, and whether lattices gave any.
+
+    No lane is then above the room's `ceilings`. `step` counts from the lattices' first.
+    """
+    totals, is_first = room.totals, True
+    for at in range(lattices.first_of_step[step], lattices.first_of_step[step + 1]):
+        number = lattices.of_steps[at]
+        if room.is_trusted[number]:
+            more = room.radial_totals[number]
+            for which in range(len(more)):
+                before = ZERO if is_first else room.ceilings[which]
+                room.ceilings[which] = before + room.radial_ceilings[which, number]
+                for lane in range(which * LANES, which * LANES + (0 if is_first else count), WIDTH):
+                    store(totals, lane, load(totals, lane) + load(more, lane))
+            totals, is_first = more if is_first else totals, False
+    return totals, not is_first
+
+
+@merged_into_caller
+def _add_parts(
+    totals: Array,
+    room: Room,
+    tile: Record,
+    step: int,
+    tables: Tables,
+    lattices: Lattices,
+    setup: Setup,
+) -> bool:
+    """Add an hour's parts, but for those that radial lattices gave. Tell whether any reaches."""
+    reached, done = False, NO_LATTICE
+    for at in range(tables.first_part[step], tables.first_part[step + 1]):
+        part = tables.parts[at]
+        own = part.lattice
+        if own == NO_LATTICE or not (room.is_trusted[own] > ZERO if part.radial else own == done):
+            adds, has_more = add_part(totals, room, tile, part, step, tables, lattices, setup)
+            reached, done = reached or adds, done if has_more or part.radial else own
+    return reached
+
+
+@compiled
 def advance(
     tiles: Array,
     cells: Array,
     states: Array,
     counters: Array,
     baselines: Array,
-    statistics: Array,
-    weights: Array,
-    backgrounds: Array,
-    due: Array,
+    statistics: Statistics,
     tables: Tables,
+    lattices: Lattices,
+    first_step: int,
+    last_step: int,
+    to_fill: int,
+    ends_year: bool,
     setup: Setup,
-    works: Array,
-    totals: Array,
+    room: Room,
     stop: Array,
 ) -> None:
-    """Carry the running statistics of some tiles through the hours of `tables`.
+    """Carry the running statistics of some tiles through some steps of the hours in `tables`.
 
     A tile's `group`, unless it is -1, picks `baselines` by hour and total, to be added to it.
-    `due` is that of `statistics.plan.due_unreached`.
-    `totals` must be 0, and the work ends early once `stop` is set.
+    The work ends early once `stop` is set. A bundle `to_fill`, unless it is -1, is filled first:
+    an entry point of its own would compile the formulas a second time.
     """
-    steps = len(tables.first_part) - 1
-    for turn in range(len(tiles) * -(-steps // _HOURS_AT_ONCE)):
-        index, first = turn % len(tiles), turn // len(tiles) * _HOURS_AT_ONCE
-        tile, last = tiles[index], min(first + _HOURS_AT_ONCE, steps)
-        count = i64(tile.count)
-        _load(works[0], cells[index], count)
+    work, has_lattices = room.works[0], len(lattices.bundles) > 0
+    if to_fill >= 0:
+        fill_bundle(lattices, to_fill, tables, setup, work, room.rows)
+    for turn in range(len(tiles) * -(-(last_step - first_step) // _HOURS_AT_ONCE)):
+        index, first = turn % len(tiles), first_step + turn // len(tiles) * _HOURS_AT_ONCE
+        tile, last = tiles[index], min(first + _HOURS_AT_ONCE, last_step)
+        count, state, own_counters = i64(tile.count), states[index], counters[index]
+        _load(work, cells[index], count)
+        if has_lattices:
+            for source, piece in enumerate(lattices.pieces):
+                first_level, levels = lattices.first_levels[source], lattices.reliefs.shape[1]
+                place(room.places[source], work, tile, setup.pieces[piece], first_level, levels)
+            read_radial(room, lattices, count, tables.rates, setup.halvings)
         for step in range(first, last):
             if stop[0]:
                 return
-            hour, reached = tables.first_hour + step, tile.group >= 0
-            for which in range(len(totals) if reached else 0):
-                baseline, total = baselines[tile.group, hour, which], totals[which]
-                for lane in range(count):
-                    total[lane] = baseline
-            for part in range(tables.first_part[step], tables.first_part[step + 1]):
-                reached |= _add_part(totals, works, tile, tables.parts[part], step, tables, setup)
-            if reached and setup.no2[0] >= 0:
+            hour, totals, has_radial = tables.first_hour + step, room.totals, False
+            if has_lattices:
+                totals, has_radial = _radial_totals(room, lattices, step - first_step, count)
+            for which in range(len(totals) if tile.group >= 0 else 0):
+                for lane in range(which * LANES, which * LANES + count, WIDTH):
+                    store(totals, lane, load(totals, lane) + baselines[tile.group, hour, which])
+            reached = (
+                _add_parts(totals, room, tile, step, tables, lattices, setup) or tile.group >= 0
+            )
+            is_touched = reached or has_radial
+            if is_touched and setup.no2[0] >= 0:
                 make_no2(totals, count, setup.no2, tables.ozone[step])
-            for at in range(len(statistics) if reached else due[hour, 0]):
-                each = at if reached else i64(due[hour, 1 + at])
-                statistic, weight = statistics[each], weights[hour, each]
-                background, counter = backgrounds[hour, each], counters[index, each]
-                if reached or can_change(statistic, counter, weight, background):
-                    values, state = totals[statistic.total][:count], states[index]
-                    update(state, statistic, counter, values, reached, weight, background, hour)
-            for which in range(len(totals) if reached else 0):
-                total = totals[which]
-                for lane in range(count):
-                    total[lane] = ZERO
-        for each in range(len(statistics) if last == steps else 0):
-            if counters[index, each, WAITING]:
-                rank_waiting(states[index], statistics[each], counters[index, each], count)
+                reached = True
+            for at in range(len(statistics.kept) if is_touched else statistics.due[hour, 0]):
+                each = at if is_touched else i64(statistics.due[hour, 1 + at])
+                statistic, weight = statistics.kept[each], statistics.weights[hour, each]
+                background, counter = statistics.backgrounds[hour, each], own_counters[each]
+                ceiling = room.ceilings[statistic.total] if has_radial else ZERO
+                ceiling = _UNKNOWN if reached else ceiling
+                if can_change(statistic, counter, weight, background, ceiling):
+                    values, pairs = totals[statistic.total][:count], statistics.pairs
+                    update(
+                        state,
+                        statistic,
+                        counter,
+                        pairs,
+                        values,
+                        ceiling > ZERO,
+                        weight,
+                        background,
+                        hour,
+                    )
+            for which in range(len(totals) if reached and not has_radial else 0):
+                for lane in range(0, count, WIDTH):
+                    store(totals, which * LANES + lane, ZERO)
+        if ends_year and last == last_step:
+            rank_all_waiting(state, statistics, own_counters, count)

@@ -1,12 +1,21 @@
 """The formulas of `physics.vertical` and `physics.terrain` in float32, for a tile at a time."""
 
-import numpy as np
-
 from terrainplume.common.arrays import Array
 from terrainplume.engine.kernel import functions as fn
-from terrainplume.engine.kernel.compiling import compiled, inlined, merged_into_caller
-from terrainplume.engine.kernel.functions import HALF, ONE, TWO, ZERO, Real, f32, i32, i64
-from terrainplume.engine.layout import NO_LID, Record
+from terrainplume.engine.kernel.compiling import compiled, inlined
+from terrainplume.engine.kernel.functions import HALF, ONE, TWO, ZERO, Real, f32, i64
+from terrainplume.engine.kernel.vectors import (
+    Mask,
+    Vector,
+    any_of,
+    least,
+    load,
+    spread,
+    sqrt,
+    store,
+    where,
+)
+from terrainplume.engine.layout import NO_LID, WIDTH, Record
 from terrainplume.physics import vertical
 from terrainplume.physics.parts import Profile
 from terrainplume.physics.terrain import HILL_HEIGHTS, Treatment
@@ -18,6 +27,8 @@ _FADED = f32(9)
 """An image is left out once it is weaker than the plume itself by e to this power."""
 _OUT_OF_REACH = f32(4.25)
 """With `_FADED`, this many σz leave out any image that is more than 6 σz from the receptor."""
+_ALL_BELOW = f32(5.3)
+"""The share of a plume beyond this many σz is too small for float32 to take from 1."""
 _HIGHEST_HILL = f32(HILL_HEIGHTS[-1] - 0.1)
 
 
@@ -30,158 +41,179 @@ def terrain_factor(treatment: int) -> Real:
 
 
 @inlined
-def above_ground(plume_height: Real, relief: Real, factor: Real) -> Real:
+def above_ground(plume_height: Vector, relief: Vector, factor: Real) -> Vector:
     level = plume_height - factor * relief
     return max(level, HALF * plume_height) if factor == HALF else level
 
 
-@compiled
-def _needs_fold(work: Record, count: int, profile: int, fold: int) -> bool:
-    """Tell whether the images 2 × `fold` depths away matter in any lane that is not well mixed."""
-    needed, depths = i32(0), f32(2 * fold)
-    if profile == Profile.BESSEL:
-        for lane in range(count):
-            centre, height, sigma = abs(work.above[lane]), work.height[lane], work.sigma_z[lane]
-            root = np.sqrt(centre) + np.sqrt(_FADED * _MEAN_PER_SIGMA * sigma + max(centre, height))
-            near = depths * work.depth[lane] - height < root * root
-            needed = i32(needed | i32(near & (sigma < _WELL_MIXED * work.depth[lane])))
-    elif profile == Profile.STRETCHED:
-        for lane in range(count):
-            lengths, sigma = fn.exp2(fn.log2(_FADED) / work.exponent[lane]), work.sigma_z[lane]
-            reach = TWO * (abs(work.above[lane]) + work.height[lane])
-            near = depths * work.depth[lane] < reach + lengths * work.length[lane] * sigma
-            needed = i32(needed | i32(near & (sigma < _WELL_MIXED * work.depth[lane])))
-    else:
-        for lane in range(count):
-            centre, depth, sigma = abs(work.above[lane]), work.depth[lane], work.sigma_z[lane]
-            own = min(abs(centre - work.height[lane]), depth, _OUT_OF_REACH * sigma)
-            gap = max(depths * depth - centre - work.height[lane], ZERO)
-            near = gap * gap < TWO * _FADED * sigma * sigma + own * own
-            needed = i32(needed | i32(near & (sigma < _WELL_MIXED * depth)))
-    return bool(needed)
+@inlined
+def _depth(work: Record, lane: int, profile: int, relief: Vector, factor: Real) -> Vector:
+    height = spread(ZERO) if profile == Profile.LOFTED else load(work.plume_height, lane)
+    return max(load(work.lid, lane) + max(-relief, ZERO), abs(above_ground(height, relief, factor)))
 
 
 @inlined
-def _stretched(offset: Real, exponent: Real) -> Real:
-    return fn.exp2(-fn.LOG2_E * fn.exp2(exponent * fn.log2(abs(offset) + f32(1e-12))))
+def _gaussian_reaches(
+    shift: Vector, centre: Vector, flagpole: Vector, depth: Vector, sigma: Vector
+) -> Mask:
+    """Tell where the images that are `shift` away matter."""
+    own = min(min(abs(abs(centre) - flagpole), depth), _OUT_OF_REACH * sigma)
+    gap = max(shift - abs(centre) - flagpole, ZERO)
+    return gap * gap < TWO * _FADED * sigma * sigma + own * own
 
 
-@compiled
-def _add_image(
-    work: Record, count: int, profile: int, depths: Real, side: Real, times: Real
-) -> None:
-    """Add the unbounded profile at the height `depths` × D + `side` × f."""
+@inlined
+def _reaches(
+    work: Record, lane: int, profile: int, shift: Vector, centre: Vector, depth: Vector
+) -> Mask:
+    flagpole, sigma = load(work.flagpole, lane), load(work.sigma_z, lane)
     if profile == Profile.BESSEL:
-        for lane in range(count):
-            z = np.sqrt(abs(depths * work.depth[lane] + side * work.height[lane]))
-            centre, inverse = np.sqrt(abs(work.above[lane])), work.inverse[lane] / _MEAN_PER_SIGMA
-            fading = fn.exp2(-fn.LOG2_E * (z - centre) * (z - centre) * inverse)
-            work.density[lane] += (
-                times * inverse * fading * fn.scaled_bessel(TWO * z * centre * inverse)
-            )
-    elif profile == Profile.STRETCHED:
-        for lane in range(count):
-            z, centre = depths * work.depth[lane] + side * work.height[lane], work.above[lane]
-            inverse, exponent = work.inverse[lane] / work.length[lane], work.exponent[lane]
-            pair = _stretched((z - centre) * inverse, exponent)
-            pair += _stretched((z + centre) * inverse, exponent)
-            work.density[lane] += HALF * times * pair * work.inverse[lane] / work.area[lane]
-    else:
-        lofted = ONE if profile == Profile.LOFTED and depths > ZERO else ZERO
-        for lane in range(count):
-            z, centre = depths * work.depth[lane] + side * work.height[lane], work.above[lane]
-            pair = fn.bell((z - centre + lofted * work.loft[lane]) * work.inverse[lane])
-            pair += fn.bell((z + centre) * work.inverse[lane])
-            work.density[lane] += fn.NORMAL_PEAK * times * pair * work.inverse[lane]
+        reach = sqrt(_FADED * _MEAN_PER_SIGMA * sigma + max(abs(centre), flagpole))
+        root = sqrt(abs(centre)) + reach
+        return shift - flagpole < root * root
+    if profile == Profile.STRETCHED:
+        lengths = fn.exp2(fn.log2(spread(_FADED)) / load(work.exponent, lane))
+        return shift < TWO * (abs(centre) + flagpole) + lengths * load(work.length, lane) * sigma
+    return _gaussian_reaches(shift, centre, flagpole, depth, sigma)
+
+
+@inlined
+def _stretched(offset: Vector, exponent: Vector) -> Vector:
+    return fn.exp2(-fn.LOG2_E * fn.exp2(exponent * fn.log2(abs(offset) + 1e-12)))
+
+
+@inlined
+def _gaussian_pair(z: Vector, centre: Vector, loft: Vector, inverse: Vector) -> Vector:
+    pair = fn.bell((z - centre + loft) * inverse) + fn.bell((z + centre) * inverse)
+    return fn.NORMAL_PEAK * inverse * pair
+
+
+@inlined
+def _unbounded(
+    work: Record, lane: int, profile: int, z: Vector, centre: Vector, loft: Vector
+) -> Vector:
+    """Return the profile at the height z, as if there were no lid."""
+    inverse = ONE / load(work.sigma_z, lane)
+    if profile == Profile.BESSEL:
+        z, centre, inverse = sqrt(abs(z)), sqrt(abs(centre)), inverse / _MEAN_PER_SIGMA
+        fading = fn.exp2(-fn.LOG2_E * (z - centre) * (z - centre) * inverse)
+        return inverse * fading * fn.scaled_bessel(TWO * z * centre * inverse)
+    if profile == Profile.STRETCHED:
+        scale, exponent = inverse / load(work.length, lane), load(work.exponent, lane)
+        pair = _stretched((z - centre) * scale, exponent)
+        pair += _stretched((z + centre) * scale, exponent)
+        return HALF * pair * inverse / load(work.area, lane)
+    return _gaussian_pair(z, centre, loft, inverse)
+
+
+@inlined
+def _loft(work: Record, lane: int, profile: int) -> Vector:
+    return load(work.loft, lane) if profile == Profile.LOFTED else spread(ZERO)
 
 
 @compiled
-def _one_treatment(
-    work: Record, count: int, profile: int, factor: Real, raised: bool, lidded: bool
-) -> None:
-    lid_yields = ZERO if profile == Profile.LOFTED else ONE
-    mixing_begins = _WELL_MIXED if profile == Profile.GAUSSIAN else _MIXING_BEGINS
-    any_mixed = any_unmixed = i32(0)
-    for lane in range(count):
-        height, relief, sigma = work.plume_height[lane], work.relief[lane], work.sigma_z[lane]
-        least = abs(above_ground(lid_yields * height, relief, factor))
-        depth = max(work.lid[lane] + max(-relief, ZERO), least)
-        work.above[lane], work.depth[lane] = above_ground(height, relief, factor), depth
-        work.density[lane] = ZERO
-        any_mixed = i32(any_mixed | i32(sigma >= mixing_begins * depth))
-        any_unmixed = i32(any_unmixed | i32(sigma < _WELL_MIXED * depth))
-    if any_unmixed and (raised or profile == Profile.BESSEL or profile == Profile.STRETCHED):
-        _add_image(work, count, profile, ZERO, ONE, ONE)
-    elif any_unmixed:  # on the ground, the plume and its image are alike
-        for lane in range(count):
-            inverse = work.inverse[lane]
-            work.density[lane] = (
-                TWO * fn.NORMAL_PEAK * inverse * fn.bell(work.above[lane] * inverse)
-            )
-    for fold in range(1, _MOST_FOLDS[profile] + 1 if lidded and any_unmixed else 0):
-        if not _needs_fold(work, count, profile, fold):
+def _folded(
+    work: Record, lane: int, profile: int, centre: Vector, depth: Vector, raised: bool
+) -> Vector:
+    """Sum any profile's images, at any height above the ground."""
+    flagpole, density = load(work.flagpole, lane), spread(ZERO)
+    unmixed = load(work.sigma_z, lane) < _WELL_MIXED * depth
+    for image in range(2 * _MOST_FOLDS[profile] + 1):
+        shift, is_below = (image + 1) // 2 * 2 * depth, image % 2
+        if is_below and not any_of(unmixed & _reaches(work, lane, profile, shift, centre, depth)):
             break
-        _add_image(work, count, profile, f32(2 * fold), -ONE, ONE if raised else TWO)
-        if raised:
-            _add_image(work, count, profile, f32(2 * fold), ONE, ONE)
-    for lane in range(count if any_mixed or raised else 0):
-        per_depth = ONE / work.depth[lane]
-        filled = work.sigma_z[lane] * per_depth
-        mixed = fn.clamp((filled - _MIXING_BEGINS) / (_WELL_MIXED - _MIXING_BEGINS), ZERO, ONE)
-        if profile == Profile.GAUSSIAN:
-            mixed = ZERO if work.sigma_z[lane] < _WELL_MIXED * work.depth[lane] else ONE
-        even = per_depth * (work.free_share[lane] if profile == Profile.LOFTED else ONE)
-        density = (ONE - mixed) * work.density[lane] + mixed * even
-        work.density[lane] = density if work.height[lane] <= work.depth[lane] else ZERO
+        if raised or is_below or not image:
+            z = shift - flagpole if is_below else shift + flagpole
+            loft = _loft(work, lane, profile) if image else spread(ZERO)
+            times = ONE if raised or not image else TWO
+            density += times * _unbounded(work, lane, profile, z, centre, loft)
+    return density
 
 
 @inlined
-def _mix_evenly(work: Record, count: int, weight: Real) -> None:
-    for lane in range(count):
-        work.density[lane] += weight * (work.level[lane] - work.density[lane])
+def _density(
+    work: Record,
+    lane: int,
+    profile: int,
+    relief: Vector,
+    inverse: Vector,
+    factor: Real,
+    raised: bool,
+) -> Vector:
+    """Return the density (1/m) under one treatment of the terrain. `inverse` is 1/σz."""
+    centre = above_ground(load(work.plume_height, lane), relief, factor)
+    # On the ground, a Gaussian and its image are alike. Most of the time goes here.
+    is_usual = not raised and (profile == Profile.GAUSSIAN or profile == Profile.LOFTED)
+    if is_usual and work.lid[0] > f32(NO_LID / 2):
+        return TWO * fn.NORMAL_PEAK * inverse * fn.bell(centre * inverse)
+    depth, sigma = _depth(work, lane, profile, relief, factor), load(work.sigma_z, lane)
+    density, unmixed = spread(ZERO), sigma < _WELL_MIXED * depth
+    if any_of(unmixed) and is_usual:
+        density, shift = TWO * fn.NORMAL_PEAK * inverse * fn.bell(centre * inverse), TWO * depth
+        for _ in range(_MOST_FOLDS[profile]):
+            if not any_of(unmixed & _gaussian_reaches(shift, centre, spread(ZERO), depth, sigma)):
+                break
+            density += TWO * _gaussian_pair(shift, centre, _loft(work, lane, profile), inverse)
+            shift += TWO * depth
+    elif any_of(unmixed):
+        density = _folded(work, lane, profile, centre, depth, raised)
+    if profile != Profile.GAUSSIAN:
+        per_depth = ONE / depth
+        mixed = (sigma * per_depth - _MIXING_BEGINS) / (_WELL_MIXED - _MIXING_BEGINS)
+        even = per_depth * load(work.free_share, lane) if profile == Profile.LOFTED else per_depth
+        density += fn.clamp(mixed, ZERO, ONE) * (even - density)
+    elif any_of(sigma >= _WELL_MIXED * depth):
+        density = where(unmixed, density, ONE / depth)
+    return where(load(work.flagpole, lane) <= depth, density, ZERO) if raised else density
+
+
+@inlined
+def level_weight(
+    hill: Vector, centre: Vector, inverse: Vector, dividing: Array, unblocked: Real
+) -> Vector:
+    """Return the level plume's weight before a hill. `inverse` is 1/σz."""
+    root = sqrt(fn.clamp(hill, ZERO, _HIGHEST_HILL))
+    node = i64(least(root))
+    height = spread(dividing[node])
+    while any_of(root > node):  # as ramps, which need no scattered reads
+        height += (dividing[node + 1] - dividing[node]) * fn.clamp(root - node, ZERO, ONE)
+        node += 1
+    if not dividing[node]:
+        return spread(unblocked)
+    if not any_of((height - abs(centre)) * inverse < _ALL_BELOW):
+        return spread(ONE)
+    above = fn.normal_below((centre - height) * inverse)
+    if any_of((height + centre) * inverse < _ALL_BELOW):
+        above += fn.normal_below((-height - centre) * inverse)
+    return ONE - (ONE - unblocked) * above
 
 
 @compiled
-def _mix_by_streamline(work: Record, count: int, dividing: Array, unblocked: Real) -> None:
-    """Mix the level plume in `level` with the terrain-following one in `density`."""
-    if not dividing[len(dividing) - 1]:  # not even the highest hill blocks the flow
-        _mix_evenly(work, count, unblocked)
-        return
-    first, last = i32(len(dividing)), i32(0)
-    for lane in range(count):
-        hill = min(work.hill_relief[lane], work.relief[lane] + work.plume_height[lane])
-        root = work.fraction[lane] = np.sqrt(fn.clamp(hill, ZERO, _HIGHEST_HILL))
-        first, last = min(first, i32(root)), max(last, i32(root))
-    if not dividing[last + 1]:
-        _mix_evenly(work, count, unblocked)
-        return
-    start = dividing[first]
-    for lane in range(count):
-        work.above[lane] = start
-    for node in range(first, last + 1):  # as ramps, which need no scattered reads
-        start, rise = f32(node), dividing[node + 1] - dividing[node]
-        for lane in range(count):
-            work.above[lane] += rise * fn.clamp(work.fraction[lane] - start, ZERO, ONE)
-    for lane in range(count):
-        height, centre, inverse = work.above[lane], work.plume_height[lane], work.inverse[lane]
-        below = fn.normal_below((height - centre) * inverse) - fn.normal_below(
-            (-height - centre) * inverse
-        )
-        weight = below + unblocked * (ONE - below)
-        work.density[lane] += weight * (work.level[lane] - work.density[lane])
-
-
-@merged_into_caller
-def fill_density(
-    work: Record, count: int, part: Record, treatment: int, raised: bool, dividing: Array
+def apply_density(
+    work: Record,
+    count: int,
+    part: Record,
+    treatment: int,
+    base: Real,
+    raised: bool,
+    dividing: Array,
 ) -> None:
-    """Put the vertical density (1/m) at each lane into `density`."""
-    lidded, profile = work.lid[0] < f32(NO_LID / 2), i64(part.profile)
-    for lane in range(count):
-        work.inverse[lane] = ONE / work.sigma_z[lane]
-    _one_treatment(work, count, profile, terrain_factor(treatment), raised, lidded)
-    if treatment == Treatment.STREAMLINE:
-        for lane in range(count):
-            work.level[lane] = work.density[lane]
-        _one_treatment(work, count, profile, ZERO, raised, lidded)
-        _mix_by_streamline(work, count, dividing, part.unblocked)
+    """Multiply `value` by the strength and the vertical density, for a source on this `base`."""
+    profile, factor = i64(part.profile), terrain_factor(treatment)
+    is_mixture = treatment == Treatment.STREAMLINE
+    is_blocked = is_mixture and dividing[len(dividing) - 1] > ZERO
+    for lane in range(0, count, WIDTH):
+        value = max(load(work.value, lane) * load(work.strength, lane), ZERO)
+        if any_of(value > ZERO):
+            relief, inverse = load(work.elevation, lane) - base, ONE / load(work.sigma_z, lane)
+            density = _density(work, lane, profile, relief, inverse, factor, raised)
+            weight = spread(part.unblocked)
+            if is_blocked:
+                centre = load(work.plume_height, lane)
+                hill = min(load(work.hill, lane) - base, relief + centre)
+                weight = level_weight(hill, centre, inverse, dividing, part.unblocked)
+            if is_mixture and any_of(weight < ONE):
+                following = _density(work, lane, profile, relief, inverse, ZERO, raised)
+                density = weight * density + (ONE - weight) * following
+            value = max(value * density, ZERO)
+        store(work.value, lane, value)

@@ -2,7 +2,7 @@
 
 from inspect import getmembers, isfunction
 
-from terrainplume.engine.kernel.compiling import callable_when_compiled, entry_point
+from terrainplume.engine.kernel.compiling import callable_when_compiled, compiled
 from terrainplume.physics.downwash import path, wake
 
 for _module in (wake, path):
@@ -10,4 +10,4 @@ for _module in (wake, path):
         if _function.__module__ == _module.__name__:
             callable_when_compiled(_function)
 
-follow_plumes = entry_point(path.follow_plumes)
+follow_plumes = compiled(path.follow_plumes)

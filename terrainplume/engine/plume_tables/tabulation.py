@@ -1,7 +1,8 @@
 """The physics of each source and hour, as curves over distance for the kernel to read."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -9,21 +10,29 @@ import numpy as np
 from terrainplume.atmosphere.hours import Status
 from terrainplume.common.arrays import Array, Values, floats
 from terrainplume.common.constants import MINIMUM_DISTANCE
-from terrainplume.engine.kernel.wake_paths import follow_plumes
-from terrainplume.engine.layout import NO_HOURS, NO_LID, NO_TABLE, PART, Curve, Curves, Tables
+from terrainplume.engine.layout import (
+    NO_LATTICE,
+    NO_LID,
+    NODE_SHIFT,
+    PART,
+    WIDTH,
+    Curve,
+    Curves,
+    Tables,
+)
+from terrainplume.engine.machine_code import follow_plumes
 from terrainplume.engine.model import Cases, Model
-from terrainplume.physics.depletion import as_column, depleted
-from terrainplume.physics.parts import Part, Profile
+from terrainplume.engine.plume_tables.refinement import Tabulated, tabulated
+from terrainplume.physics.depletion import Depletion, Removal, as_column
+from terrainplume.physics.parts import Part
 from terrainplume.physics.terrain import HILL_HEIGHTS
-from terrainplume.physics.vertical import MEAN_PER_SIGMA, free_share, stretched_scale
 
-_MANTISSA_BITS = 23
-_STEPS_PER_OCTAVE = 32
 _VALUES_AT_ONCE = 100_000
 """These are few enough for a scheme's working arrays to stay in the processor's cache."""
 _GREATEST_RELIEF = 10_000.0
-_ABEAM = 16
-"""No ordinary plume is this many times wider than it is long."""
+_NEAR = 500.0
+_DEPLETION_CUTS, _DEPLETION_ERROR = (1, 3, 9), 1.5e-3
+"""The loss is integrated in ever more steps to a segment, until its error is under this share."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ class Extent:
     nearest: float
     farthest: float
     ground: tuple[float, float] | None = None
-    """The lowest and the highest elevation, if the places are enough to repay meander tables."""
+    """The lowest ground and the highest hill, if the places are enough to repay lattices."""
 
     @property
     def is_grid(self) -> bool:
@@ -50,86 +59,101 @@ def extent_of(model: Model, east: Array, north: Array) -> Extent:
     return Extent(nearest, 1.01 * farthest)
 
 
-def distance_nodes(model: Model, extent: Extent) -> tuple[Array, int]:
-    """Return distances evenly spaced within each octave, and the zero bits that they end in."""
-    shift = _MANTISSA_BITS - int(np.log2(_STEPS_PER_OCTAVE))
-    may_be_wide = model.pinned or any(each.release["sigma_y0"] for each in model.emitters)
+def distance_nodes(model: Model, extent: Extent) -> Array:
+    """Return `Curves.nodes`, which are evenly spaced within each octave."""
     boxes = [each.boxes for each in model.emitters if each.boxes is not None]
     depletes = any(each.depleted for each in model.substances.species)
-    least = max(
-        0.0 if may_be_wide or boxes or depletes else extent.nearest / _ABEAM, MINIMUM_DISTANCE
-    )
+    nearest = 0.0 if model.pinned.get("shear") or boxes or depletes else max(extent.nearest, 0.0)
+    # Few plumes are wide enough, this near to their source, to reach a place that is abeam.
+    least = max(min(nearest / 8, (nearest / 50) ** 1.5), MINIMUM_DISTANCE)
     upwind = max((float(np.abs(each[:, 3]).max()) for each in boxes), default=0.0)
     most = (
         max(extent.farthest + upwind, 4 * least) + model.pinned.get("shear", 0.0) * _GREATEST_RELIEF
     )
-    first, last = np.array([least, most], np.float32).view(np.int32) >> shift
-    return (np.arange(first, last + 3, dtype=np.int32) << shift).view(np.float32), shift
-
-
-def _curves(part: Part) -> dict[Curve, Values]:
-    curves = {
-        Curve.SIGMA_Y: part.sigma_y,
-        Curve.SIGMA_Z: part.sigma_z,
-        Curve.HEIGHT: part.height,
-        Curve.STRENGTH: part.weight / part.speed,
-        Curve.LID: part.lid,
-        Curve.LOFT: part.loft,
-    }
-    if part.mixed_to is not None:
-        curves[Curve.MIXED_TO] = part.mixed_to
-    if part.profile == Profile.LOFTED:
-        curves[Curve.FREE_SHARE] = free_share(part)
-    if part.profile == Profile.STRETCHED:
-        length, area = stretched_scale(MEAN_PER_SIGMA, part.exponent)
-        curves |= {Curve.EXPONENT: part.exponent, Curve.LENGTH: length, Curve.AREA: area}
-    return curves
+    first, last = np.array([least, most], np.float32).view(np.int32) >> NODE_SHIFT
+    return (np.arange(first, last + 2 + WIDTH, dtype=np.int32) << NODE_SHIFT).view(np.float32)
 
 
 class _Pool:
     """The curves lie end to end in one array. Parts that share an array share its memory."""
 
-    def __init__(self) -> None:
-        self.blocks: list[Array] = [np.zeros(1, np.float32)]
-        self.size = 1
+    def __init__(self, nodes: Array) -> None:
+        self.nodes = nodes[: 1 - WIDTH]
+        self.blocks: list[Array] = []
+        self.size = 0
+        self._starts: dict[int, Array] = {}
 
-    def rows_for(self, parts: Iterable[Part], decays: bool) -> list[Array]:
-        stored: dict[int, tuple[Values, Array]] = {}
-        found = []
-        for part in parts:
-            rows = np.zeros(len(part.rows), PART)
-            rows["curve"], rows["profile"] = -1, part.profile
-            rows["radial"], rows["shear"] = part.radial, part.shear
-            rows["unblocked"], rows["edge"], rows["meander"] = part.unblocked, part.edge, NO_TABLE
-            rows["last"], rows["on_ground"] = np.ravel(part.last), part.mixed_to is not None
-            curves = _curves(part) | ({Curve.SLOWNESS: 1 / part.speed} if decays else {})
-            for curve, values in curves.items():
-                if np.shape(values)[1:] in ((), (1,)):
-                    rows["constant"][:, curve] = np.minimum(np.ravel(values), NO_LID)
-                    continue
-                if id(values) not in stored:
-                    block = np.asarray(values, np.float32)
-                    stored[id(values)] = values, self.size + block.shape[1] * np.arange(len(block))
-                    self.blocks.append(block.ravel())
-                    self.size += block.size
-                rows["curve"][:, curve] = stored[id(values)][1]
-            found.append(rows)
-        return found
+    def _starts_of(self, block: Array) -> Array:
+        if id(block) not in self._starts:
+            self._starts[id(block)] = self.size + block.shape[1] * np.arange(len(block))
+            self.blocks.append(block)
+            self.size += block.size
+        return self._starts[id(block)]
+
+    def rows_for(self, found: Tabulated, finer: Array | None) -> Array:
+        part = found.part
+        rows = np.zeros(len(part.rows), PART)
+        rows["curve"], rows["profile"] = -1, part.profile
+        rows["radial"], rows["shear"] = part.radial, part.shear
+        rows["unblocked"], rows["edge"], rows["lattice"] = part.unblocked, part.edge, NO_LATTICE
+        rows["last"], rows["on_ground"] = np.ravel(part.last), part.mixed_to is not None
+        rows["finer"] = -1 if finer is None else self._starts_of(finer)[part.rows]
+        for curve, values in found.constants.items():
+            rows["constant"][:, curve] = np.minimum(np.ravel(values), NO_LID)
+        for curve, values in found.curves.items():
+            rows["curve"][:, curve] = self._starts_of(values)
+        if not part.radial:
+            widths = (found.constants | found.curves)[Curve.SIGMA_Y]
+            rows["breadth"], rows["widening"] = part.edge * self._line_above(widths, len(rows))
+        return rows
+
+    def _line_above(self, values: Values, count: int) -> Array:
+        """Return a and b of a line a + b x that no curve is above, even one node further on."""
+        own = np.broadcast_to(np.atleast_2d(values)[:, : len(self.nodes)], (count, len(self.nodes)))
+        near = min(int(np.searchsorted(self.nodes, _NEAR)), len(self.nodes) - 2)
+        start = own[:, : near + 1].max(axis=1)
+        slopes = (own[:, near + 1 :] - start[:, None]) / self.nodes[near:-1]
+        return np.array([start, slopes.max(axis=1, initial=0)])
+
+    def joined(self) -> Array:
+        return np.concatenate([*map(np.ravel, self.blocks), np.zeros(WIDTH, np.float32)])
 
 
-def _plumes(model: Model, cases: Cases, x: Array, rains: Array) -> Iterator[tuple[int, Part]]:
-    """Yield the parts of some cases, each with its block of `Tables.rates`.
+def _plumes(
+    model: Model, cases: Cases, nodes: Array, rains: Array
+) -> Callable[[Array], Iterator[tuple[int, Part]]]:
+    """Return what gives the parts of some cases, each with its block of `Tables.rates`.
 
     Each of the substances' plumes has two blocks. The second is for its columns, which are needed
     only in the cases where it `rains` on that plume.
     """
     scheme, air, release = model.physics(cases, follow_plumes)
-    plain = scheme.plume(x, air, release)
-    for index, (removal, _) in enumerate(model.substances.plumes):
-        for part in depleted(plain, x, removal.take(cases.hour)) if removal else plain:
-            yield 2 * index, part
-            if (wet := rains[index, part.rows]).any():
-                yield 2 * index + 1, as_column(part.take(wet))
+    plume = scheme.plume_of(air, release)
+
+    @cache
+    def on_grid(cuts: int) -> tuple[list[Part], Array]:
+        steps = np.arange(cuts * (nodes.size - 1) + 1) / cuts
+        x = np.interp(steps, np.arange(nodes.size), nodes[0])[None] if cuts > 1 else nodes
+        return plume(x), x
+
+    def depletion(removal: Removal) -> Depletion:
+        for cuts in _DEPLETION_CUTS:
+            if (found := Depletion.of(*on_grid(cuts), removal)).error < _DEPLETION_ERROR:
+                break
+        return found
+
+    at_nodes = on_grid(1)[0]
+    depletions = [each and depletion(each.take(cases.hour)) for each, _ in model.substances.plumes]
+
+    def parts_at(x: Array) -> Iterator[tuple[int, Part]]:
+        plain = at_nodes if x is nodes else plume(x)
+        for index, own in enumerate(depletions):
+            for part in own.apply(plain, x) if own else plain:
+                yield 2 * index, part
+                if (wet := rains[index, part.rows]).any():
+                    yield 2 * index + 1, as_column(part.take(wet))
+
+    return parts_at
 
 
 def _parts(model: Model, cases: Cases, rates: Array, nodes: Array, pool: _Pool) -> Array:
@@ -137,7 +161,10 @@ def _parts(model: Model, cases: Cases, rates: Array, nodes: Array, pool: _Pool) 
     # Like stacks have one plume in any one hour.
     building = np.where(model.has_buildings[cases.source], cases.source, -1)
     urban, emits = model.urban[cases.source], rates.max(axis=2) > 0
-    keys = np.column_stack([urban, cases.hour, np.nan_to_num(cases.release), building])
+    # Hours of a kind are tabulated together, since they have like parts and as many kinks.
+    air = model.hours.air
+    kind = air["obukhov_length"][cases.hour] < 0, air["stability"][cases.hour]
+    keys = np.column_stack([urban, *kind, cases.hour, np.nan_to_num(cases.release), building])
     _, examples, kind_of_case = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     kind_of_case, starts = kind_of_case.ravel(), model.shapes[1]
     rains = np.zeros((len(examples), rates.shape[1] // 2), bool)
@@ -146,15 +173,16 @@ def _parts(model: Model, cases: Cases, rates: Array, nodes: Array, pool: _Pool) 
     bearing += model.norths[cases.source]
     decays = bool(np.isfinite(model.substances.half_lives).any())
     spread = model.hours.status[cases.hour] == Status.SPREAD
-    found, step = [np.zeros(0, PART)], max(_VALUES_AT_ONCE // len(nodes), 1)
+    x = floats(nodes)[None, : 1 - WIDTH]
+    found, step = [np.zeros(0, PART)], max(_VALUES_AT_ONCE // x.size, 1)
     rural = int((~urban[examples]).sum())
     edges = [*range(0, rural, step), *range(rural, len(examples), step), len(examples)]
     for first, stop in pairwise(edges):
         some = cases.take(examples[first:stop])
-        blocks, parts = zip(
-            *_plumes(model, some, floats(nodes)[None], rains[first:stop].T), strict=True
-        )
-        for block, part, kinds in zip(blocks, parts, pool.rows_for(parts, decays), strict=True):
+        parts_at = _plumes(model, some, x, rains[first:stop].T)
+        parts, finer = tabulated(parts_at, x, stop - first, decays)
+        for each in parts:
+            block, part, kinds = each.block, each.part, pool.rows_for(each, finer)
             row_of_kind = np.full(len(examples), -1)
             present = np.broadcast_to(np.any(np.atleast_2d(part.weight), axis=1), len(kinds))
             row_of_kind[first + part.rows[present]] = np.flatnonzero(present)
@@ -181,23 +209,38 @@ def _aimed(kinds: Array, row: Array, part: Part, bearing: Array) -> Array:
     return np.asarray(rows)
 
 
+def values_at(node: int, curve: Curve, parts: Array, curves: Curves) -> Array:
+    start = parts["curve"][:, curve]
+    tabulated = curves.pool[np.where(start < 0, 0, start + node)]
+    return np.where(start < 0, parts["constant"][:, curve], tabulated)
+
+
+def _first_edges(parts: Array, curves: Curves) -> Array:
+    """Return how far, in m, each part that is blown downwind reaches sideways at the first node."""
+    edges = parts["edge"] * values_at(0, Curve.SIGMA_Y, parts, curves)
+    return np.asarray(edges[parts["radial"] == 0])
+
+
 def build_tables(model: Model, hours: range, extent: Extent) -> Tables:
-    nodes, shift = distance_nodes(model, extent)
-    cases, pool = model.cases(np.array(hours, int)), _Pool()
+    nodes = distance_nodes(model, extent)
+    cases, pool = model.cases(np.array(hours, int)), _Pool(nodes)
     plumes = model.substances.plumes
     rates = np.stack([block for _, own in plumes for block in model.rates(cases, own)], axis=1)
-    parts = _parts(model, cases, rates, nodes, pool)
+    parts, curves = _parts(model, cases, rates, nodes, pool), Curves(nodes, pool.joined())
+    if (
+        nodes[0] > MINIMUM_DISTANCE
+        and _first_edges(parts, curves).max(initial=0) > 0.9 * extent.nearest
+    ):
+        return build_tables(model, hours, replace(extent, nearest=0.0))
     part_hours = cases.hour[parts["case"] // rates.shape[1]]
     return Tables(
         first_hour=hours.start,
         first_part=np.searchsorted(part_hours, np.arange(hours.start, hours.stop + 1)),
         parts=parts,
-        curves=Curves(nodes, shift, np.concatenate(pool.blocks)),
+        curves=curves,
         rates=rates.reshape(-1, rates.shape[2]).astype(np.float32),
         dividing=np.zeros((len(hours), 0), np.float32),
         ozone=model.substances.ozone[hours.start : hours.stop].astype(np.float32),
-        meanders=NO_HOURS.meanders,
-        meander_halvings=NO_HOURS.meander_halvings,
     )
 
 

@@ -16,7 +16,7 @@ from terrainplume.engine.tiling import Cells
 from terrainplume.physics.concentration import Ground, vertical_term
 from terrainplume.physics.depletion import depleted
 from terrainplume.physics.kao import gaussian, surviving_fraction
-from terrainplume.physics.parts import Part, Puff
+from terrainplume.physics.parts import Part, Profile, Puff
 from terrainplume.physics.release import Release
 from terrainplume.physics.terrain import Treatment
 
@@ -24,6 +24,8 @@ EDGE = 5.0
 """A puff ends this many σ from its centre."""
 _SAMPLES = 4000
 _FARTHEST = 5e6
+_DEEP, _STEPS_PER_SIGMA, _LONGEST_STEP = 10.0, 100, 0.5
+"""From this σz in m on, such steps of relief hold the vertical term to 0.1%."""
 _VARYING = ("height", "lid", "weight", "exponent", "loft")
 _LEAF_OVERLAP = 3.0
 """Gaussians with this many times the variance of the leaves that they stand for join smoothly."""
@@ -115,16 +117,31 @@ class Trajectory:
         x = cells.values[under, 0] + east[under, None]
         y = cells.values[under, 1] + north[under, None]
         if self.part.radial:
-            distance, width = np.hypot(x, y), sigma.mean()
+            distance, width = np.sqrt(x * x + y * y), sigma.mean()
             lanes = np.abs(distance - puff.along) < EDGE * width
-            ring = gaussian(distance[lanes] - puff.along, width)
-            radius = np.maximum(distance[lanes], min(width, float(puff.along)))
+            distance = distance[lanes]
+            ring = gaussian(distance - puff.along, width)
+            radius = np.maximum(distance, min(width, float(puff.along)))
             return under, lanes, ring / (2 * np.pi * radius)
         (xx, xy), (_, yy) = spread
         determinant = xx * yy - xy**2
         squared = (x * (yy * x - 2 * xy * y) + xx * y * y) / determinant
         lanes = squared < EDGE**2
         return under, lanes, np.exp(-squared[lanes] / 2) / (2 * np.pi * np.sqrt(determinant))
+
+    def _vertical(self, part: Part, ground: Ground) -> Array:
+        """Where only the relief differs from cell to cell, a deep puff's term is interpolated."""
+        treatment, sigma = self.model.treatment, float(part.sigma_z)
+        is_smooth = part.profile in (Profile.GAUSSIAN, Profile.LOFTED) and sigma >= _DEEP
+        if not is_smooth or self.dividing is not None or np.ndim(ground.receptor_height):
+            return vertical_term(part, ground, treatment, self.dividing)
+        step = min(sigma / _STEPS_PER_SIGMA, _LONGEST_STEP)
+        place = ground.relief / step
+        below = np.floor(place)
+        levels = np.arange(below.min(), below.max() + 2)
+        values = vertical_term(part, replace(ground, relief=levels * step), treatment, None)
+        index = (below - levels[0]).astype(np.intp)
+        return floats(values.take(index) + np.diff(values).take(index) * (place - below))
 
     def concentrations(self, cells: Cells, age: float) -> list[tuple[Array, Array]]:
         """Return tiles, with values by total, tile and lane. A tile may come more than once."""
@@ -140,15 +157,24 @@ class Trajectory:
         for piece in self._pieces(puff):
             tiles, lanes, density = self._horizontal(cells, piece, puff)
             if len(density):
-                elevation, height, hill = (
-                    floats(cells.values[tiles, row][lanes]) for row in (2, 3, 4)
+                ground = _ground_under(
+                    cells, tiles, lanes, piece["base"], self.dividing is not None
                 )
-                ground = Ground(elevation - piece["base"], height, hill - piece["base"])
                 values = np.zeros(lanes.shape)
-                vertical = vertical_term(part, ground, self.model.treatment, self.dividing)
+                vertical = self._vertical(part, ground)
                 values[lanes] = piece["share"] * density * vertical
                 found.append((tiles, left[:, None, None] * values))
         return found
+
+
+def _ground_under(cells: Cells, tiles: Array, lanes: Array, base: Array, has_hills: bool) -> Ground:
+    """A quantity that is the same everywhere, or not needed, is given as one number."""
+
+    def column(row: int) -> Array:
+        return floats(cells.values[tiles, row][lanes])
+
+    height = column(3) if cells.height is None else floats(cells.height)
+    return Ground(column(2) - base, height, column(4) - base if has_hills else np.zeros(1))
 
 
 def _parts(

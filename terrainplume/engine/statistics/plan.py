@@ -8,15 +8,16 @@ from terrainplume.atmosphere.hours import Hours
 from terrainplume.common.arrays import Array, floats
 from terrainplume.common.metrics import Metric, Output, Total
 from terrainplume.common.statistics import Statistic
-from terrainplume.engine.kernel.running_statistics import (
-    BATCH,
-    FILLED,
+from terrainplume.engine.layout import (
     FLOOR,
+    LANES,
     PENDING,
+    RUNNING_STATISTIC,
     Reduction,
     Series,
+    Statistics,
 )
-from terrainplume.engine.layout import LANES, RUNNING_STATISTIC
+from terrainplume.engine.statistics import ranks
 from terrainplume.engine.statistics.periods import (
     period_counts,
     period_means,
@@ -38,6 +39,7 @@ class EveryHour:
         self.statistics["result_row"] = np.arange(totals) * hours
         self.weights = np.ones((hours, totals), np.float32)
         self.backgrounds = np.zeros_like(self.weights)
+        self.pairs = ranks.pairs_for(1)
 
     def close_year(self, year: int, states: Array, counters: Array, results: Array) -> Array:
         return states.swapaxes(0, 1)
@@ -81,10 +83,10 @@ class Metrics:
             for each, counts in zip(metrics, self.counts, strict=True)
         ]
         deepest: dict[_Kept, int] = {}
-        for metric, ranks in zip(metrics, self.ranks, strict=True):
+        for metric, wanted in zip(metrics, self.ranks, strict=True):
             for each, _ in _kept_for(metric):
-                deepest[each] = max(deepest.get(each, 0), *ranks)
-        self.kept = list(deepest)
+                deepest[each] = max(deepest.get(each, 0), *wanted)
+        self.kept, self.pairs = list(deepest), ranks.pairs_for(1)
         self.statistics = np.zeros(len(self.kept), RUNNING_STATISTIC)
         self.weights, self.backgrounds = np.zeros((2, len(hours), len(self.kept)), np.float32)
         for index, kept in enumerate(self.kept):
@@ -110,17 +112,19 @@ class Metrics:
         record["series"], record["hours"] = series, statistic.hours
         record["reduction"] = Reduction.SUM if statistic.series == "year" else reduction
         record["threshold"], record["depth"] = statistic.threshold or 0.0, deepest
-        waiting, ranks = (BATCH, -(-deepest // BATCH) * BATCH) if deepest > 1 else (0, 1)
-        record["row"], record["result_row"] = self.rows, self.rows + period_rows + waiting
-        self.rows += period_rows + waiting + ranks
+        record["row"], record["result_row"] = self.rows, self.rows + period_rows
+        record["batch"], record["first_pair"] = ranks.batch_for(deepest), len(self.pairs)
+        self.pairs = np.vstack([self.pairs, ranks.pairs_for(deepest)])
+        record["last_pair"] = len(self.pairs)
+        self.rows += period_rows + ranks.rows_for(deepest)
 
     def _values(self, output: int, year: int, states: Array) -> Array:
         """Return a metric's values for a year, or so far if it pools the years."""
         metric, span = self.metrics[output], min(year, len(self.ranks[output]) - 1)
         statistic, values = metric.statistic, np.zeros_like(states[:, 0])
         for kept, factor in _kept_for(metric):
-            first = self.statistics["result_row"][self.kept.index(kept)]
-            values += factor * states[:, first + self.ranks[output][span] - 1]
+            first, depth = self.statistics[["result_row", "depth"]][self.kept.index(kept)].tolist()
+            values += factor * ranks.values_at(self.ranks[output][span], depth, states[:, first:])
         if statistic.series == "year" and metric.output.background is not None:
             weighted = period_weights(statistic, self.hours) * metric.output.background
             values += weighted[spans(statistic, self.hours)[span]].sum()
@@ -129,7 +133,7 @@ class Metrics:
     def close_year(self, year: int, states: Array, counters: Array, results: Array) -> Array:
         """Add a year to `results`, which are by output, tile and lane, and clear its state."""
         for output, each in enumerate(self.metrics):
-            values = self._values(output, year, states)
+            values = self._values(output, year, states)[:, : results.shape[2]]
             if each.statistic.years == "avg":
                 results[output] += values / len(self.ranks[output])
             else:  # a pooled value only grows from year to year
@@ -140,7 +144,7 @@ class Metrics:
             states[:, record["row"] : record["result_row"]] = 0
             if kept.statistic.years != "pooled":
                 states[:, record["result_row"] : ends[index]] = 0
-                counters[:, index, [FILLED, FLOOR]] = 0
+                counters[:, index, FLOOR] = 0
         return results
 
 
@@ -157,3 +161,8 @@ def due_unreached(plan: Plan) -> Array:
     due = ends_period | (series == Series.ROLLING) | (plan.backgrounds > 0)
     order = np.argsort(~due, axis=1, kind="stable")
     return np.ascontiguousarray(np.column_stack([due.sum(axis=1), order]), np.int32)
+
+
+def for_kernel(plan: Plan) -> Statistics:
+    due = due_unreached(plan)
+    return Statistics(plan.statistics, plan.pairs, plan.weights, plan.backgrounds, due)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from terrainplume.atmosphere.profiles import HEIGHTS, Profiles, VerticalProfile
-from terrainplume.engine.kernel.wake_paths import follow_plumes
+from terrainplume.engine.machine_code import follow_plumes
 from terrainplume.physics.concentration import Ground, vertical_term
 from terrainplume.physics.downwash.ambient import similarity_ambient
 from terrainplume.physics.downwash.plume import downwash_of, wake_parts
