@@ -18,7 +18,9 @@ def main() -> None:
     # Our own threads do the work; BLAS's would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage; sweeping them, now and at exit, takes half a second.
-    gc.set_threshold(100_000)
+    gc.set_threshold(2_000_000)
+    # A thread that is back from compiled code should not wait long for one that imports.
+    sys.setswitchinterval(3e-4)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

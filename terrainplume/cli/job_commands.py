@@ -37,6 +37,8 @@ def run_job(command: str, path: Annotated[Path | None, _FILE] = None, **options:
     names = folder.usual_files(scenario)
     with locking.locked(out):
         staging.check_folder(out, scenario.overwrite, names, provenance.input_files(scenario))
+        if not scenario.no_report:
+            folder.import_report_meanwhile()
         result = getattr(api, command.replace("-", "_"))(scenario)
         result.save(out)
     print(result)

@@ -5,11 +5,13 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from terrainplume.common.notes import log
 
 if TYPE_CHECKING:
+    import rich.console
     import rich.progress
 
 Progress: TypeAlias = Callable[[float], None]
@@ -30,16 +32,20 @@ class _Watcher:
     """The clock starts with the first report, so that compiling does not count as work."""
 
     def __init__(self, label: str, stack: ExitStack) -> None:
-        from rich.console import Console
-
-        self.label, self.stack, self.console = label, stack, Console(stderr=True)
+        self.label, self.stack = label, stack
         self.done = self.started = self.last_line = 0.0
         self.bar: rich.progress.Progress | None = None
+
+    @cached_property
+    def console(self) -> "rich.console.Console":
+        from rich.console import Console
+
+        return Console(stderr=True)
 
     def __call__(self, share: float) -> None:
         now = time.monotonic()
         self.done, self.started = self.done + share, self.started or now
-        if self.console.is_terminal and now - self.started > _SECONDS_BEFORE_BAR:
+        if now - self.started > _SECONDS_BEFORE_BAR and self.console.is_terminal:
             self._draw()
         elif now - max(self.started, self.last_line) > _SECONDS_PER_LINE and self.done:
             self.last_line, left = now, (now - self.started) * max(1 / self.done - 1, 0)

@@ -1,8 +1,12 @@
 """Everything that goes into the output folder."""
 
 import json
+import threading
 import warnings
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 
 import geopandas as gpd
@@ -34,7 +38,29 @@ def usual_files(scenario: Scenario) -> list[str]:
     return always if scenario.no_report else [*always, REPORT, WORKBOOK]
 
 
-def _write_maps(outcome: Outcome, folder: Path, pool: Executor) -> None:
+def import_report_meanwhile() -> None:
+    """Start to import the report's libraries, which takes half a second, while the job runs."""
+
+    def work() -> None:
+        with suppress(Exception):  # `save` will meet the same error
+            for name in ("page", "workbook"):
+                import_module(f"terrainplume.export.report.{name}")
+
+    threading.Thread(target=work).start()
+
+
+@contextmanager
+def _explaining_gdal(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except _GDAL_ERRORS as error:
+        problem = "the maps cannot be written, and the disk may be full"
+        raise OSError(f"{folder}: {problem} ({error!s:.100})") from error
+
+
+@contextmanager
+def _writing_maps(outcome: Outcome, folder: Path, pool: Executor) -> Iterator[None]:
+    """Draw the contours and write the rasters in the pool, while the caller does other work."""
     layers, ground = outcome.modelled.layers, outcome.modelled.ground
     legends = {name: layer_legend(outcome.modelled, name) for name in layers}
     rasters = [*layers.values(), ground] if ground and outcome.job.site.dem else layers.values()
@@ -42,12 +68,13 @@ def _write_maps(outcome: Outcome, folder: Path, pool: Executor) -> None:
     writing = [pool.submit(write_geotiff, layer, folder / f"{layer.name}.tif") for layer in rasters]
     for name, legend in legends.items():
         qgis.write_style(legend, folder / f"{name}.qml")
+    yield
     contours = {name: task.result() for name, task in drawing.items()}
     vectors = vector_layers(outcome, contours)
-    write_geopackage(vectors, folder / GEOPACKAGE)
-    qgis.write_project(outcome, legends, vectors, folder / PROJECT)
     if contours and outcome.job.site.frame.crs:
         write_kmz(outcome, contours, folder / "contours.kmz")
+    write_geopackage(vectors, folder / GEOPACKAGE)
+    qgis.write_project(outcome, legends, vectors, folder / PROJECT)
     for task in writing:
         task.result()
 
@@ -71,20 +98,20 @@ def save(outcome: Outcome, folder: Path, overwrite: bool) -> None:
     inputs = provenance.input_files(scenario)
     with staged(folder, overwrite, inputs) as stage, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The given matrix is equal to Affine.identity")
-        with thread_pool(2 if is_large else scenario.threads) as pool:
-            try:
-                _write_maps(outcome, stage, pool)
-            except _GDAL_ERRORS as error:
-                problem = "the maps cannot be written, and the disk may be full"
-                raise OSError(f"{folder}: {problem} ({error!s:.100})") from error
-        write_tables(outcome, stage)
-        _write_inputs(scenario, outcome.command, stage)
-        summary = summarise(outcome)
-        if not scenario.no_report:
-            from terrainplume.export.report.page import report_html
-            from terrainplume.export.report.workbook import write_workbook
+        threads = 2 if is_large else scenario.threads
+        with (
+            thread_pool(threads) as pool,
+            _explaining_gdal(folder),
+            _writing_maps(outcome, stage, pool),
+        ):
+            write_tables(outcome, stage)
+            _write_inputs(scenario, outcome.command, stage)
+            summary = summarise(outcome)
+            if not scenario.no_report:
+                from terrainplume.export.report.page import report_html
+                from terrainplume.export.report.workbook import write_workbook
 
-            write_workbook(outcome, stage / WORKBOOK)
-            (stage / REPORT).write_text(report_html(outcome, summary), "utf-8")
+                write_workbook(outcome, stage / WORKBOOK)
+                (stage / REPORT).write_text(report_html(outcome, summary), "utf-8")
         summary["files"] = sorted([SUMMARY, *(path.name for path in stage.iterdir())])
         (stage / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", "utf-8")

@@ -94,7 +94,7 @@ class Layout:
 
     def score(self, row: Sequence[object]) -> int:
         """Count the different known headers in a row."""
-        found = (self.recognise(cell) for cell in row[:500] if isinstance(cell, str))
+        found = map(self.recognise, {cell for cell in row[:500] if isinstance(cell, str)})
         return len({header.name for header in found if header})
 
     @cached_property

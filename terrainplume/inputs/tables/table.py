@@ -56,6 +56,8 @@ class ReadOptions:
 
 
 def cell_text(cell: object) -> str:
+    if type(cell) is str and cell.isascii():  # as nearly all are
+        return cell.strip()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, list):

@@ -1,9 +1,10 @@
 """Dates and times in the usual spellings, with day and month settled from the whole column."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -28,6 +29,7 @@ _CLOCK = re.compile(
     r"(?:(?<=\d)t|[\s,]+)(?:at )?(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?|(?= ?[ap]\.?m))"
     r"\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d):?(\d\d)?)?$"
 )
+_PLAIN = re.compile(r"(\d{1,4}[-/]\d\d?[-/]\d{1,4})[ T](\d\d?:\d\d(?::\d\d)?)", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[t\s:]?(\d\d)(\d\d)?(\d\d)?(z|[-+][\d:]{2,5})?")
 _OFFSET_IN_HEADER = re.compile(
     r"(?:utc|gmt)\s*([-+−–])\s*(1[0-4]|0?\d)(?:(?::|\.?(?=00|30|45))(\d\d)|[.,](\d+))?(?!\d)"
@@ -103,6 +105,17 @@ def _split(text: str) -> tuple[str, float, float]:
     return day, seconds if valid else np.nan, offset
 
 
+def _split_all(texts: Iterable[str]) -> dict[str, tuple[str, float, float]]:
+    """Apply `_split`, but only once to each day and once to each time where they are plain."""
+    found, split = {}, cache(_split)
+    for text in set(texts):
+        if plain := _PLAIN.fullmatch(text):
+            found[text] = split(f"{plain[1]} 0:00")[0], *split(f"2000-01-01 {plain[2]}")[1:]
+        else:
+            found[text] = _split(text)
+    return found
+
+
 def _clock_text(cell: object) -> str:
     """Spell a time of day from a column of its own as `h:mm`."""
     if isinstance(cell, timedelta):
@@ -176,7 +189,7 @@ def _offset_in(header: str) -> float:
 
 def read_stamps(table: Table, known_order: str | None = None) -> Stamps:
     name, texts = _stamp_texts(table)
-    split = {text: _split(text) for text in set(texts)}
+    split = _split_all(texts)
     dates = [split[text][0] for text in texts]
     seconds, offsets = np.array([split[text][1:] for text in texts]).T
     total = _settle_order(table, name, dates, known_order) * 86400 + seconds

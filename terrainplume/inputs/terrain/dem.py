@@ -62,6 +62,9 @@ class _BilinearSums:
 
 
 def _blocks(columns: Array, rows: Array, size: int) -> Iterator[Array]:
+    if max(columns.max(), rows.max()) < size:
+        yield np.arange(len(rows))
+        return
     key = rows.astype(np.int64) // size * 2**31 + columns.astype(np.int64) // size
     order = np.argsort(key, kind="stable")
     yield from np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
