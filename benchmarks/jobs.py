@@ -2,7 +2,6 @@
 
 import subprocess
 
-import numpy as np
 import shapely
 
 import terrainplume as tp
@@ -15,12 +14,7 @@ from terrainplume.scenario.settings import DISPERSIONS
 
 def main() -> None:
     work = Workload.from_arguments()
-    site = read_job(tp.Scenario(**work.settings())).site
-    assert site.grid
-    (x, y), area = site.frame.centre, site.grid.size * np.prod(site.grid.cell_size)
-
-    def cells(count: int) -> dict[str, float]:
-        return {"resolution": float(np.sqrt(area / count))}
+    (x, y), cells = work.grid.frame.centre, work.cells
 
     def report(label: str, time: float) -> None:
         show(label, f"{time:6.2f} s, {time / year:5.2f} plain years")
@@ -63,10 +57,6 @@ def main() -> None:
         )
     report("the same for ten minutes' release", command("puff", puff | {"duration": 600})[0])
     report("the same with the report", command("puff", puff | {"no_report": False})[0])
-
-    limits = work.settings(limits="eu-2008", stat=None, receptor=work.places(21)[1:])
-    report("stack-height, 250,000 cells", command("stack-height", limits | cells(250_000))[0])
-    report("siting, 40,000 sites, 20 receptors", command("siting", limits | cells(40_000))[0])
 
 
 if __name__ == "__main__":

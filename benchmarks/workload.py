@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from terrainplume.common.notes import Notes
 from terrainplume.inputs.frame import LON_LAT
 from terrainplume.inputs.job import read_job
 from terrainplume.inputs.terrain.dem import open_dem
+from terrainplume.inputs.terrain.grid import Grid
 from terrainplume.jobs.grids import band_points, compute_layers, read_ground
 from terrainplume.jobs.preparation import prepare
 from terrainplume.scenario.samples import sample_folder, sample_weather
@@ -68,6 +70,16 @@ class Workload:
             STACK | place | {"height": 50 + n / 2} for n, place in enumerate(self.places(count))
         ]
 
+    @cached_property
+    def grid(self) -> Grid:
+        grid = read_job(tp.Scenario(**self.settings())).site.grid
+        assert grid
+        return grid
+
+    def cells(self, count: float) -> dict[str, float]:
+        """The setting that covers the same ground with about so many cells."""
+        return {"resolution": float(np.sqrt(np.prod(self.grid.cell_size) * self.grid.size / count))}
+
     def settings(self, **changes: Any) -> dict[str, Any]:
         usual = {"dem": str(self.dem), "weather": str(self.weather), "resolution": self.resolution}
         usual |= {"source": self.stacks(1), "stat": ["mean", "1h_max", "1h_rank19", "24h_max"]}
@@ -115,15 +127,17 @@ def baseline(settings: dict[str, Any]) -> float:
     return len(east) * _BASELINE_HOURS / seconds(hours)
 
 
-def command(name: str, settings: dict[str, Any], tree: Path | None = None) -> tuple[float, float]:
+def command(
+    name: str, settings: dict[str, Any] | None, tree: Path | None = None
+) -> tuple[float, float]:
     """Seconds and peak megabytes of the whole command, as installed or as it is in a `tree`."""
     variables = os.environ | ({"PYTHONPATH": str(tree)} if tree else {})
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "job.toml").write_text(tomli_w.dumps(settings), "utf-8")
+        Path(folder, "job.toml").write_text(tomli_w.dumps(settings or {}), "utf-8")
         start, log = time.perf_counter(), Path(folder, "log")
         # A small process in between, since a child's peak starts at that of its parent.
         with log.open("w") as stream:
-            words = [sys.executable, "-c", _MEASURE, *COMMAND, name, "job.toml"]
+            words = [sys.executable, "-c", _MEASURE, *COMMAND, name, *["job.toml"] * bool(settings)]
             ended = subprocess.run(
                 words, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=stream
             )
