@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 from datetime import UTC, timedelta, timezone, tzinfo
+from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -68,6 +69,11 @@ def as_list(value: Any) -> list[Any]:
     return [] if value is None else [value]
 
 
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.upper(): name for name in available_timezones()}
+
+
 def time_zone(value: str) -> tzinfo:
     """Read `UTC`, an offset such as `-7` or `+05:30`, or a name such as `Europe/Oslo`."""
     text = value.strip().upper()
@@ -77,9 +83,8 @@ def time_zone(value: str) -> tzinfo:
         hours = (float(found[2]) + int(found[3] or 0) / 60) * (-1 if found[1] == "-" else 1)
         if -12 <= hours <= 14:
             return timezone(timedelta(hours=hours))
-    for name in available_timezones():
-        if name.upper() == text:
-            return ZoneInfo(name)
+    if name := _zone_names().get(text):
+        return ZoneInfo(name)
     raise ValueError(f"'{value}' is not a time zone. Give UTC, an offset like -7, or Europe/Oslo")
 
 
