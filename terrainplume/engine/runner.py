@@ -84,8 +84,7 @@ class Runner:
         """Take some tiles through all the hours, while the next hours' tables are built."""
         chunks, ahead, setup = self._chunks(), min(self.threads, _MOST_AHEAD), running.setup
         total = sum(len(hours) for _, hours, _ in chunks)
-        centres = self.model.shapes[1][:-1]
-        layout = lattice_layout(setup, centres, self.extent, running.cells.height)
+        layout = lattice_layout(self.model, setup, self.extent, running.cells.height)
         with thread_pool(self.threads) as pool:
             coming = deque(
                 pool.submit(self._tables, each[1], setup.treatment) for each in chunks[:ahead]

@@ -60,6 +60,21 @@ def test_every_hour_from_lattices_matches_the_formulas(terrain, number):
     assert_close(found.reshape(expected.shape), expected)
 
 
+def test_lattices_carry_settling_dust_and_its_deposition():
+    stack = {"id": "a", "x": 0, "y": 0, "height": 30, "emission_dust": 1}
+    weather = west_winds(1, 6).assign(precipitation=[0, 3.0, 0, 0, 1.0, 0])
+    model = model_of(
+        stack, weather=weather, model="best-estimate", particles="dust=2.5:20%,10:50%,50:30%"
+    )
+    at = valley(1)
+    found = runner_with_lattices(model, at).every_hour(grid_cells(at))
+    expected = totals_by_formulas(model, flat(at))
+    # Each total is scaled to a concentration, so that the same least error applies to it.
+    scale = expected[0].max() / expected.max(axis=(1, 2), keepdims=True)
+    assert len(expected) > 2
+    assert_close(scale * found.reshape(expected.shape), scale * expected)
+
+
 @pytest.fixture(scope="module")
 def fortnight():
     sources = STACK | {"height": 30}, STACK | {"id": "b", "x": 300, "base_elevation": 40}

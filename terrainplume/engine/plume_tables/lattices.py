@@ -15,13 +15,15 @@ from terrainplume.engine.lattice_layout import (
     Lattices,
 )
 from terrainplume.engine.layout import WIDTH, Curve, Setup, Tables, aligned_zeros
+from terrainplume.engine.model import Model
 from terrainplume.engine.plume_tables.tabulation import Extent, values_at
 from terrainplume.physics.parts import Profile
 from terrainplume.physics.terrain import HILL_HEIGHTS, Treatment
 
-_MOST_HOURS, _LEAST_HOURS = 128, 24
+_MOST_HOURS, _LEAST_HOURS = 128, 16
 """The lattices of more hours at once would not stay in the processor's cache."""
 _USUAL_BYTES, _MOST_BYTES = 50_000_000, 150_000_000
+"""Sources beyond those that fit into the most are computed cell by cell."""
 _SAME_IN_TWINS = [each for each in Curve if each != Curve.STRENGTH]
 _WHOLE, _FLOAT = np.int64, np.float32
 NO_LATTICES = Lattices(
@@ -66,7 +68,9 @@ def _twins(parts: Array, at: Array, bundles: Array) -> Array:
 class LatticeLayout:
     """The nodes for a grid's point sources, and the memory that run after run of hours reuses."""
 
-    def __init__(self, setup: Setup, pieces: Array, extent: Extent, height: float) -> None:
+    def __init__(
+        self, setup: Setup, pieces: Array, plumes: int, extent: Extent, height: float
+    ) -> None:
         assert extent.ground
         (lowest, highest), bases = extent.ground, setup.pieces["base"][pieces]
         firsts = np.floor(lattice.level_numbers(lowest - bases)).astype(_WHOLE) - MARGIN
@@ -74,7 +78,7 @@ class LatticeLayout:
         rings = lattice.RINGS_PER_OCTAVE * np.log2(extent.farthest / lattice.FIRST_RING)
         halvings, self._setup = np.unique(setup.halvings), setup
         self._nodes = int(rings) + 3 + MARGIN, -(-levels // WIDTH) * WIDTH
-        size = 4 * len(halvings) * (LAYERS + DOWNWIND_LAYERS) * int(np.prod(self._nodes))
+        size = 4 * plumes * len(halvings) * (LAYERS + DOWNWIND_LAYERS) * int(np.prod(self._nodes))
         count = min(len(pieces), max(_MOST_BYTES // (size * _LEAST_HOURS), 1))
         self._hours = int(np.clip(_USUAL_BYTES // (size * count), _LEAST_HOURS, _MOST_HOURS))
         numbers = firsts[:count, None] + np.arange(self._nodes[1])
@@ -159,14 +163,11 @@ class LatticeLayout:
 
 
 def lattice_layout(
-    setup: Setup, centres: Array, extent: Extent, height: float | None
+    model: Model, setup: Setup, extent: Extent, height: float | None
 ) -> LatticeLayout | None:
-    """Return None if no lattice can serve. `centres` are the indices of the sources' first pieces.
-
-    `height` is the receptors' above the ground, if they share one.
-    """
-    pieces = centres[setup.pieces["radius"][centres] == 0]
+    """Return None if no lattice can serve. `height` is the receptors', if they share one."""
+    pieces = model.shapes[1][:-1][model.centres["radius"] == 0]
     is_wide = extent.farthest > 4 * lattice.FIRST_RING
     if extent.ground is None or height is None or not is_wide or not len(pieces):
         return None
-    return LatticeLayout(setup, pieces, extent, height)
+    return LatticeLayout(setup, pieces, len(model.substances.plumes), extent, height)
