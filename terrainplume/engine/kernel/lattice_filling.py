@@ -21,7 +21,8 @@ from terrainplume.engine.lattice_layout import (
 from terrainplume.engine.layout import LANES, NO_LATTICE, WIDTH, Curve, Record, Setup, Tables
 from terrainplume.physics.terrain import Treatment
 
-_ALLOWED_SHARE = f32(0.006)
+_ALLOWED_SHARE = f32(0.0055)
+_HIDDEN = f32(0.3)
 _ALLOWED_WEIGHT = f32(1e-3)
 """The weight before a hill may be off by this much more."""
 _VALUE, _DOUBT, _EXCESS, _WEIGHT, _HILL_WEIGHT = (each.value for each in Layer)
@@ -55,9 +56,9 @@ def _error_at(values: Array, at: int, level_step: int, ring_step: int) -> Vector
     """
     before, start, stop, after = _bends(values, at, level_step)
     inner = min(abs(start), abs(stop))
-    upward = inner / 8 + max(inner - max(abs(before), abs(after)), ZERO) / 2
+    upward = inner / 8 + max(inner - max(abs(before), abs(after)), ZERO) * 0.7
     before, start, stop, after = _bends(values, at, ring_step)
-    return upward + error_of_line(before, start, stop, after)
+    return upward + error_of_line(before, start, stop, after, _HIDDEN)
 
 
 @compiled

@@ -34,6 +34,8 @@ from terrainplume.engine.layout import LANES, WIDTH, Record, Room
 
 _ALLOWED_OF_HIGHEST = f32(7e-4)
 """A tile's error may also be this share of its highest value, which is at most the hour's peak."""
+_ALLOWED_DOWNWIND = f32(2e-4)
+"""Downwind the share is smaller, since that value may lie where the plume does not pass."""
 _NEGLIGIBLE = f32(5e-11)
 """An error in C/Q of this many s/m³ is 0.00005 µg/m³ for each g/s."""
 _ROUNDING = f32(1.0001)
@@ -228,7 +230,7 @@ def downwind_ceiling(
                 highest = max(highest, where(is_within, load(values[kind, _VALUE], at), ZERO))
                 doubt = max(doubt, where(is_within, load(values[kind, _DOUBT], at), -ONE))
         top = -least(-highest)
-        if any_of(doubt > _ALLOWED_OF_HIGHEST * top + _NEGLIGIBLE * sigma_y):
+        if any_of(doubt > _ALLOWED_DOWNWIND * top + _NEGLIGIBLE * sigma_y):
             return -ONE
         ceiling = max(ceiling, top)
     return ceiling
