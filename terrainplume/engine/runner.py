@@ -22,7 +22,7 @@ from terrainplume.engine.statistics.running import RunningStatistics, load_kerne
 from terrainplume.engine.tiling import Cells, Points, scattered_cells
 from terrainplume.physics.terrain import Treatment
 
-_CASES_AT_ONCE = 2048
+_CASES_AT_ONCE = 1024
 _TILE_HOURS_PER_TASK = 32_768
 _STATE_BYTES = 200_000_000
 _MOST_AHEAD = 4

@@ -100,11 +100,11 @@ def _follow_in_threads(
 
     with thread_pool(count) as pool:
         try:
-            shares = list(pool.map(follow, range(count)))
+            layers = np.concatenate(list(pool.map(follow, range(count))), axis=1)
         finally:
             ended.set()
     order = np.concatenate([np.arange(first, len(cells.tiles), count) for first in range(count)])
-    return cells.take(order).unpack(np.concatenate(shares, axis=1))
+    return cells.take(order).unpack(layers)
 
 
 def _on_grid(

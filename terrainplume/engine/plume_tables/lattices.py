@@ -22,7 +22,7 @@ from terrainplume.physics.terrain import HILL_HEIGHTS, Treatment
 
 _MOST_HOURS, _LEAST_HOURS = 128, 16
 """The lattices of more hours at once would not stay in the processor's cache."""
-_USUAL_BYTES, _MOST_BYTES = 50_000_000, 150_000_000
+_USUAL_BYTES, _MOST_BYTES = 32_000_000, 150_000_000
 """Sources beyond those that fit into the most are computed cell by cell."""
 _SAME_IN_TWINS = [each for each in Curve if each != Curve.STRENGTH]
 _WHOLE, _FLOAT = np.int64, np.float32

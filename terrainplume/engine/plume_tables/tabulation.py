@@ -27,7 +27,7 @@ from terrainplume.physics.depletion import Depletion, Removal, as_column
 from terrainplume.physics.parts import Part
 from terrainplume.physics.terrain import HILL_HEIGHTS
 
-_VALUES_AT_ONCE = 100_000
+_CASES_AT_ONCE = 256
 """These are few enough for a scheme's working arrays to stay in the processor's cache."""
 _GREATEST_RELIEF = 10_000.0
 _NEAR = 500.0
@@ -174,7 +174,7 @@ def _parts(model: Model, cases: Cases, rates: Array, nodes: Array, pool: _Pool) 
     decays = bool(np.isfinite(model.substances.half_lives).any())
     spread = model.hours.status[cases.hour] == Status.SPREAD
     x = floats(nodes)[None, : 1 - WIDTH]
-    found, step = [np.zeros(0, PART)], max(_VALUES_AT_ONCE // x.size, 1)
+    found, step = [np.zeros(0, PART)], _CASES_AT_ONCE
     rural = int((~urban[examples]).sum())
     edges = [*range(0, rural, step), *range(rural, len(examples), step), len(examples)]
     for first, stop in pairwise(edges):
