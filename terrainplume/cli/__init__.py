@@ -20,7 +20,7 @@ def main() -> None:
     # Imports make many objects and no garbage; sweeping them, now and at exit, takes half a second.
     gc.set_threshold(2_000_000)
     # A thread that is back from compiled code should not wait long for one that imports.
-    sys.setswitchinterval(3e-4)
+    sys.setswitchinterval(1e-3)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -16,13 +16,12 @@ from terrainplume.engine.layout import Setup, Tables
 from terrainplume.engine.model import Model
 from terrainplume.engine.plume_tables.lattices import NO_LATTICES, LatticeLayout, lattice_layout
 from terrainplume.engine.plume_tables.store import store_for
-from terrainplume.engine.plume_tables.tabulation import Extent, extent_of
+from terrainplume.engine.plume_tables.tabulation import Extent, cases_at_once, extent_of
 from terrainplume.engine.statistics.plan import EveryHour, Metrics, Plan
 from terrainplume.engine.statistics.running import RunningStatistics, load_kernel
 from terrainplume.engine.tiling import Cells, Points, scattered_cells
 from terrainplume.physics.terrain import Treatment
 
-_CASES_AT_ONCE = 1024
 _TILE_HOURS_PER_TASK = 32_768
 _STATE_BYTES = 200_000_000
 _MOST_AHEAD = 4
@@ -37,7 +36,7 @@ class Runner:
 
     def _chunks(self) -> list[tuple[int, range, bool]]:
         """Return runs of hours, each with its year and whether it ends that year."""
-        step = max(_CASES_AT_ONCE // len(self.model.emitters), 1)
+        step = max(cases_at_once(self.model) // len(self.model.emitters), 1)
         return [
             (year, range(first, min(first + step, span.stop)), first + step >= span.stop)
             for year, span in enumerate(self.model.hours.years())

@@ -27,8 +27,6 @@ from terrainplume.physics.depletion import Depletion, Removal, as_column
 from terrainplume.physics.parts import Part
 from terrainplume.physics.terrain import HILL_HEIGHTS
 
-_CASES_AT_ONCE = 256
-"""These are few enough for a scheme's working arrays to stay in the processor's cache."""
 _GREATEST_RELIEF = 10_000.0
 _NEAR = 500.0
 _DEPLETION_CUTS, _DEPLETION_ERROR = (1, 3, 9), 1.5e-3
@@ -57,6 +55,13 @@ def extent_of(model: Model, east: Array, north: Array) -> Extent:
         nearest = min(nearest, float(np.nanmin(distance) - centre["radius"]))
         farthest = max(farthest, float(np.nanmax(distance) + centre["radius"]))
     return Extent(nearest, 1.01 * farthest)
+
+
+def cases_at_once(model: Model) -> int:
+    """Plumes of many parts need much memory to work out. Those of one spend their time in calls."""
+    if model.has_buildings.any():
+        return 384
+    return 1024 if model.scheme.meanders or len(model.substances.plumes) > 1 else 2048
 
 
 def distance_nodes(model: Model, extent: Extent) -> Array:
@@ -174,7 +179,7 @@ def _parts(model: Model, cases: Cases, rates: Array, nodes: Array, pool: _Pool) 
     decays = bool(np.isfinite(model.substances.half_lives).any())
     spread = model.hours.status[cases.hour] == Status.SPREAD
     x = floats(nodes)[None, : 1 - WIDTH]
-    found, step = [np.zeros(0, PART)], _CASES_AT_ONCE
+    found, step = [np.zeros(0, PART)], cases_at_once(model) // 4
     rural = int((~urban[examples]).sum())
     edges = [*range(0, rural, step), *range(rural, len(examples), step), len(examples)]
     for first, stop in pairwise(edges):
