@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from terrainplume.common.arrays import Array, floats
 from terrainplume.common.constants import GRAVITY, NEUTRAL
 from terrainplume.physics.schemes import briggs
 from terrainplume.physics.schemes.base import class_stratification
+from terrainplume.physics.schemes.by_class import class_sigmas
 from terrainplume.physics.schemes.pasquill_gifford import pasquill_gifford_sigmas
 from terrainplume.physics.schemes.similarity import common, stable, with_pinned_scales
 
@@ -70,15 +72,10 @@ def similarity_ambient(profiles: Profiles, top: Array) -> Ambient:
 
 def class_ambient(air: Air, uses_briggs: bool) -> Ambient:
     """Take the class's own curves, and the leading coefficients of Briggs's, as ISC-PRIME does."""
-    classes = air.stability.ravel()
+    curves = partial(briggs.briggs_sigmas, urban=air.urban)
 
     def sigmas(x: Array, z: Array) -> tuple[Array, Array]:
-        found = np.empty((2, len(classes), x.shape[1]))
-        for each in map(int, np.unique(classes)):
-            own = x if len(x) == 1 else x[classes == each]
-            curves = briggs.briggs_sigmas(own, each, air.urban) if uses_briggs else None
-            found[:, classes == each] = curves or pasquill_gifford_sigmas(own, each)
-        return found[0], found[1]
+        return class_sigmas(curves if uses_briggs else pasquill_gifford_sigmas, x, air.stability)
 
     speed, buoyancy = class_stratification(HEIGHTS[None], air)
     lateral, vertical = floats(briggs.leading_coefficients(air.urban)).T[:, air.stability]

@@ -75,14 +75,22 @@ class _Spread:
     initial: Pair
     height: Curve
 
-    def at(self, distance: Array, x: Array, undisturbed: Pair) -> Pair:
-        """Beyond the wake's growth, σ² is the undisturbed one plus what the wake added."""
+    @cached_property
+    def _in_wake(self) -> list[tuple[Array, Array, Array, Array]]:
+        """For each axis, return stations X, σ there, the last one's x, and the σ² added by then."""
         found = []
         for axis, (growth, initial) in enumerate(zip(self.growths, self.initial, strict=True)):
             stations, sigmas = growth.sigmas(self.start, initial)
             last = np.maximum(stations[:, -1:] + growth.wake.along, _NEAREST)
             plain = self.ambient.sigmas(last, self.height(last))[axis] * (self.start < growth.end)
-            after = np.sqrt(undisturbed[axis] ** 2 + np.maximum(sigmas[:, -1:] ** 2 - plain**2, 0))
+            found.append((stations, sigmas, last, np.maximum(sigmas[:, -1:] ** 2 - plain**2, 0)))
+        return found
+
+    def at(self, distance: Array, x: Array, undisturbed: Pair) -> Pair:
+        """Beyond the wake's growth, σ² is the undisturbed one plus what the wake added."""
+        found = []
+        for plain, (stations, sigmas, last, added) in zip(undisturbed, self._in_wake, strict=True):
+            after = np.sqrt(plain**2 + added)
             inside = interpolate_rows(distance, stations, sigmas)
             found.append(inside + _switch(x, last) * (after - inside))
         return found[0], found[1]
@@ -130,7 +138,30 @@ class Downwash:
         most = np.maximum(end - start, 0.0) / (0.15 * wake.cavity_length)
         return np.minimum(share, most), start, sigma_y[:, :1]
 
-    @property
+    @cached_property
+    def cavity_size(self) -> tuple[Array, Array]:
+        """Return the width Wc and the σz of the cavity's plume.
+
+        Wc = √(2π) σy, within H/3 and the building's width, and σz = √(2/π) (Hc/3) uH/us. So the
+        cavity holds 3 f Q / (Hc Wc uH).
+        """
+        wake, arriving = self.wake, self.capture[2]
+        least = np.maximum(np.minimum(wake.width, 3 * wake.height), wake.height / 3)
+        width = np.maximum(least, np.minimum(np.sqrt(2 * np.pi) * arriving, wake.width))
+        roof_speed = np.maximum(self.ambient.speed.at(wake.height), LEAST_SPEED)
+        return width, MEAN_PER_SIGMA * flow.cavity_height(wake) / 3 * roof_speed / self.speed
+
+    @cached_property
+    def from_cavity(self) -> _Spread:
+        (width, depth), start = self.cavity_size, self.capture[1]
+        initial = width / np.sqrt(2 * np.pi), depth
+        return replace(self.spread, start=start, initial=initial, height=np.zeros_like)
+
+    @cached_property
+    def speed(self) -> Array:
+        return floats(np.maximum(self.ambient.speed.at(self.stack_height), LEAST_SPEED))
+
+    @cached_property
     def reach(self) -> Array:
         """The X at which γ begins to fall."""
         lateral, vertical = (each.decayed for each in self.spread.growths)
@@ -176,17 +207,12 @@ def downwash_of(wake: Wake, release: Release, ambient: Ambient, follow: Follower
 
 
 def wake_parts(x: Array, downwash: Downwash) -> tuple[list[Part], Array]:
-    """Return the main, cavity and re-emitted parts, and γ. For the last two, `x` stands for X.
-
-    The cavity's plume is Wc = √(2π) σy wide, within H/3 and the building's width, and has
-    σz = √(2/π) (Hc/3) uH/us. So it holds 3 f Q / (Hc Wc uH).
-    """
-    wake, ambient = downwash.wake, downwash.ambient
-    speed = np.maximum(ambient.speed.at(downwash.stack_height), LEAST_SPEED)
+    """Return the main, cavity and re-emitted parts, and γ. For the last two, `x` stands for X."""
+    wake, ambient, speed = downwash.wake, downwash.ambient, downwash.speed
     common = partial(Part, rows=np.arange(len(speed)), speed=speed, lid=ambient.lid)
     height, sigma_y, sigma_z = downwash.main_plume(x)
     weight, faded = downwash.weight(x, height), _FADED * downwash.reach
-    captured, start, arriving = downwash.capture
+    captured, spread = downwash.capture[0], downwash.from_cavity
     main = common(
         sigma_y=sigma_y,
         sigma_z=sigma_z,
@@ -194,11 +220,7 @@ def wake_parts(x: Array, downwash: Downwash) -> tuple[list[Part], Array]:
         weight=weight * (1 - captured),
         last=faded + wake.along,
     )
-    least = np.maximum(np.minimum(wake.width, 3 * wake.height), wake.height / 3)
-    width = np.maximum(least, np.minimum(np.sqrt(2 * np.pi) * arriving, wake.width))
-    roof_speed = np.maximum(ambient.speed.at(wake.height), LEAST_SPEED)
-    depth = MEAN_PER_SIGMA * flow.cavity_height(wake) / 3 * roof_speed / speed
-    initial, room = (width / np.sqrt(2 * np.pi), depth), np.maximum(wake.width - width, 0.0) / 2
+    room = np.maximum(wake.width - downwash.cavity_size[0], 0.0) / 2
     let_out, steep = _handed_over(wake, x), wake.length + 0.8 * wake.cavity_length
     on_ground = partial(
         common,
@@ -209,12 +231,11 @@ def wake_parts(x: Array, downwash: Downwash) -> tuple[list[Part], Array]:
     from_stack = np.maximum(x + wake.along, _NEAREST)
     held = captured * downwash.weight(from_stack, downwash.spread.height(from_stack))
     cavity = on_ground(
-        sigma_y=initial[0],
-        sigma_z=initial[1],
+        sigma_y=spread.initial[0],
+        sigma_z=spread.initial[1],
         weight=held * (1 - let_out) * np.minimum(x / wake.length, 1.0),
         last=(1 + _ROUNDING) * cavity_end(wake) + 0.15 * wake.cavity_length,
     )
-    spread = replace(downwash.spread, start=start, initial=initial, height=np.zeros_like)
     sigma_y, sigma_z = spread.at(x, from_stack, ambient.sigmas(from_stack, 0 * speed))
     emitted = on_ground(sigma_y=sigma_y, sigma_z=sigma_z, weight=held * let_out, last=faded)
     return [main, cavity, emitted], weight

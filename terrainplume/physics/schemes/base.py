@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def rising_plume(x: Array, air: Air, release: Release) -> Part:
 
 
 def in_quadrature(*sigmas: Array) -> Array:
-    return np.asarray(np.sqrt(sum(np.square(sigma) for sigma in sigmas)))
+    return np.asarray(np.sqrt(reduce(np.add, map(np.square, sigmas))))
 
 
 def widened(part: Part, release: Release, sigma_y: Array, sigma_z: Array) -> Part:

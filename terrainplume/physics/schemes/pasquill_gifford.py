@@ -49,11 +49,11 @@ def pasquill_gifford_sigmas(x: Values, stability: int) -> tuple[Array, Array]:
     With X in km, σy = 465.11628 X tan(c - d ln X), and σz = a X^b up to 5,000 m.
     """
     km = floats(x) / 1000
-    c, d = _ANGLES[stability]
-    sigma_y = 465.11628 * km * np.tan(np.radians(c - d * np.log(km)))
+    (c, d), logarithm = np.radians(_ANGLES[stability]), np.log(km)
+    sigma_y = 465.11628 * km * np.tan(c - d * logarithm)
     ends, a, b = np.array(_PIECES[stability]).T
     piece = np.searchsorted(ends, km)
-    return sigma_y, np.minimum(a[piece] * km ** b[piece], LARGEST_SIGMA_Z)
+    return sigma_y, np.minimum(a[piece] * np.exp(b[piece] * logarithm), LARGEST_SIGMA_Z)
 
 
 def plume(x: Array, air: Air, release: Release) -> list[Part]:
