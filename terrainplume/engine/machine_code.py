@@ -9,7 +9,6 @@ import hashlib
 import marshal
 import os
 import struct
-import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,8 +20,8 @@ from typing import Any, NamedTuple
 import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
-from platformdirs import user_cache_path
 
+from terrainplume.common.cache import cache_folder, keep, read_kept
 from terrainplume.common.notes import log
 
 _ALSO_COMPILED = (
@@ -31,7 +30,6 @@ _ALSO_COMPILED = (
     *("physics/downwash/wake.py", "physics/downwash/path.py"),
     *("atmosphere/profiles.py", "common/constants.py"),
 )
-_CHECKSUM_BYTES = 32
 # Numba's functions take places for the result and for an error, and return a status.
 _CALL = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
 _RETURNED = (0, -2)
@@ -59,41 +57,12 @@ def _cache_folder() -> Path | None:
         *(os.getenv(f"NUMBA_CPU_{each}", "") for each in ("NAME", "FEATURES")),
     ]
     content = b"".join(map(Path.read_bytes, files)) + repr(machine).encode()
-    name = hashlib.sha256(content).hexdigest()[:16]
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    spare = Path(tempfile.gettempdir(), f"terrainplume-{user}")
-    for root in (Path(os.getenv("NUMBA_CACHE_DIR") or user_cache_path("terrainplume")), spare):
-        try:
-            root.mkdir(0o700, parents=True, exist_ok=True)
-            # Cached code is run, so a shared folder must be our own.
-            if root != spare or root.lstat().st_uid == user:
-                (root / name).mkdir(exist_ok=True)
-                tempfile.TemporaryFile(dir=root / name).close()
-                return root / name
-        except OSError:
-            continue
-    return None
-
-
-def _read(path: Path | None) -> Code | None:
-    """Return nothing if the file is missing or damaged, since damaged machine code would be run."""
-    with suppress(OSError):
-        stored = path.read_bytes() if path else b""
-        if hashlib.sha256(stored[_CHECKSUM_BYTES:]).digest() == stored[:_CHECKSUM_BYTES]:
-            return Code(*marshal.loads(stored[_CHECKSUM_BYTES:]))
-    return None
-
-
-def _keep(path: Path, code: Code) -> None:
-    partial, content = path.with_suffix(f".{os.getpid()}"), marshal.dumps(tuple(code))
-    with suppress(OSError):  # a full disk only costs the next run its time
-        partial.write_bytes(hashlib.sha256(content).digest() + content)
-        partial.replace(path)
+    return cache_folder(content)
 
 
 @cache
 def _say_compiling() -> None:
-    log.warning("Compiling for this machine, which takes about 20 seconds, once.")
+    log.warning("Compiling for this machine, which takes up to a minute, once.")
 
 
 def _are_in_process(names: list[str]) -> bool:
@@ -138,13 +107,14 @@ class Compiled:
     def _load(self, kinds: object, arguments: tuple[Any, ...]) -> None:
         folder, digest = _cache_folder(), hashlib.sha256(repr(kinds).encode()).hexdigest()
         path = folder and folder / f"{self._name}-{digest[:8]}.bin"
-        if (code := _read(path)) is None:
+        if kept := read_kept(path):
+            code = Code(*marshal.loads(kept))
+        else:
             _say_compiling()
             from terrainplume.engine.kernel.compiling import machine_code
 
             code = machine_code(getattr(import_module(self._module), self._name), arguments)
-            if path:
-                _keep(path, code)
+            keep(path, marshal.dumps(tuple(code)))
         self._loaded[kinds] = _linked(code)
 
     def __call__(self, *arguments: Any) -> None:

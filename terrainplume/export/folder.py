@@ -60,7 +60,7 @@ def _explaining_gdal(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _writing_maps(outcome: Outcome, folder: Path, pool: Executor) -> Iterator[None]:
-    """Draw the contours and write the rasters in the pool, while the caller does other work."""
+    """Write the rasters and the contours in the pool, while the caller does other work."""
     layers, ground = outcome.modelled.layers, outcome.modelled.ground
     legends = {name: layer_legend(outcome.modelled, name) for name in layers}
     rasters = [*layers.values(), ground] if ground and outcome.job.site.dem else layers.values()
@@ -68,11 +68,15 @@ def _writing_maps(outcome: Outcome, folder: Path, pool: Executor) -> Iterator[No
     writing = [pool.submit(write_geotiff, layer, folder / f"{layer.name}.tif") for layer in rasters]
     for name, legend in legends.items():
         qgis.write_style(legend, folder / f"{name}.qml")
-    yield
-    contours = {name: task.result() for name, task in drawing.items()}
-    vectors = vector_layers(outcome, contours)
-    if contours and outcome.job.site.frame.crs:
+
+    def write_for_google_earth() -> None:
+        contours = {name: task.result() for name, task in drawing.items()}
         write_kmz(outcome, contours, folder / "contours.kmz")
+
+    if layers and outcome.job.site.frame.crs:
+        writing.append(pool.submit(write_for_google_earth))
+    yield
+    vectors = vector_layers(outcome, {name: task.result() for name, task in drawing.items()})
     write_geopackage(vectors, folder / GEOPACKAGE)
     qgis.write_project(outcome, legends, vectors, folder / PROJECT)
     for task in writing:

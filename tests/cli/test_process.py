@@ -7,12 +7,14 @@ import sys
 import zipfile
 from functools import partial
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from terrainplume.engine import machine_code
+from terrainplume.export import templating
 from tests.files import WEST_WIND_OPTIONS, summary_in, write_table
 from tests.models import STACK, random_weather
 
@@ -131,3 +133,20 @@ def test_a_run_that_need_not_compile_does_not_import_numba():
         )
     assert "llvmlite" in ended.stderr
     assert (" numba\n" in ended.stderr) == (os.name != "posix")
+
+
+@pytest.mark.parametrize("damage", [*_DAMAGES, _flip_a_middle_byte])
+def test_templates_are_compiled_once_and_again_if_damaged(monkeypatch, tmp_path, damage):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+
+    def is_compiled():
+        own = templating._ENVIRONMENT.overlay(bytecode_cache=templating._CompiledTemplates())
+        own.compile = Mock(wraps=own.compile)
+        text = own.get_template("contours.kml").render(title="<b>", folders=[], sources=[])
+        assert "&lt;b&gt;" in text
+        return own.compile.called
+
+    assert [is_compiled(), is_compiled()] == [True, False]
+    (path,) = tmp_path.glob("cache/*/*")
+    path.write_bytes(damage(path.read_bytes()))
+    assert [is_compiled(), is_compiled()] == [True, False]
