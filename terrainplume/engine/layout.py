@@ -59,7 +59,7 @@ PART = np.dtype(
         *_fields(
             f4="east north origin_east origin_north last shear unblocked edge breadth widening",
             u4="case first_piece last_piece",
-            i4="profile radial on_ground finer lattice is_blocked",
+            i4="profile radial on_ground finer by_lane lattice is_blocked",
         ),
         ("curve", "i4", len(Curve)),
         ("constant", "f4", len(Curve)),
@@ -73,6 +73,7 @@ At a distance x, its edge is no more than `breadth` + `widening` x from its axis
 `curve` is where each curve starts in the pool, or -1 if it is the `constant`.
 `finer` is -1, or starts a row of the pool that tells, for each segment, where among the curves'
 later values it is cut finer, or else holds 0. `lattice` is the lattice that can replace the part.
+The curves of a part that is `by_lane` hold the values for one tile's lanes, and have no nodes.
 """
 
 PIECE = np.dtype(

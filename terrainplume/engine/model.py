@@ -146,13 +146,22 @@ class Model:
         fractions = np.array([each.no2_fraction for each in self.emitters])[cases.source]
         return self.substances.rates(species, cases.rates, cases.hour, fractions)
 
+    def bearings(self, cases: Cases) -> Array:
+        """Return where each wind blows to, in radians clockwise from the ground's north."""
+        bearing = np.radians(np.nan_to_num(self.hours.wind_from[cases.hour]) + 180)
+        return np.asarray(bearing + self.norths[cases.source])
+
+    def is_spread(self, cases: Cases) -> Array:
+        """Tell for each case whether its hour has no direction."""
+        return np.asarray(self.hours.status[cases.hour] == Status.SPREAD)
+
     def boxes(self, cases: Cases, air: Air) -> Array:
         """Return the box that is nearest to the wind at each stack's top, or 0 for no building.
 
         A tie goes to the lower direction. An hour with no direction has no wake.
         """
         found = np.zeros((len(cases.hour), 5))
-        counts = self.has_buildings[cases.source] & (self.hours.status[cases.hour] != Status.SPREAD)
+        counts = self.has_buildings[cases.source] & ~self.is_spread(cases)
         if counts.any():
             veer = ambient.veer_at(self.dispersion, air, release_of(cases.release).height)
             turns = (air.wind_from + 180 + np.degrees(veer)).ravel() / 360

@@ -14,8 +14,9 @@ from terrainplume.common.progress import Progress, part_of, unwatched
 from terrainplume.common.threads import available_threads, thread_pool
 from terrainplume.engine.layout import Setup, Tables
 from terrainplume.engine.model import Model
+from terrainplume.engine.plume_tables.by_lane import lanes_of
 from terrainplume.engine.plume_tables.lattices import NO_LATTICES, LatticeLayout, lattice_layout
-from terrainplume.engine.plume_tables.store import store_for
+from terrainplume.engine.plume_tables.store import TableStore, store_for
 from terrainplume.engine.plume_tables.tabulation import Extent, cases_at_once, extent_of
 from terrainplume.engine.statistics.plan import EveryHour, Metrics, Plan
 from terrainplume.engine.statistics.running import RunningStatistics, load_kernel
@@ -25,14 +26,27 @@ from terrainplume.physics.terrain import Treatment
 _TILE_HOURS_PER_TASK = 32_768
 _STATE_BYTES = 200_000_000
 _MOST_AHEAD = 4
+_MANY_WAKES = 1500
 
 
 class Runner:
     """A runner keeps one model's tables, while they are small, for all the cells it is given."""
 
-    def __init__(self, model: Model, extent: Extent, threads: int | None = None) -> None:
+    def __init__(
+        self, model: Model, extent: Extent, threads: int | None = None, by_lane: bool = False
+    ) -> None:
+        """With `by_lane`, a few places get tables of their own, which are not interpolated."""
         self.model, self.extent, self.threads = model, extent, threads or available_threads()
-        self._store = store_for(model, extent)
+        self._store, self._by_lane = store_for(model, extent), by_lane
+        self._of_lanes: dict[bytes, TableStore] = {}
+
+    def _store_for(self, cells: Cells) -> TableStore:
+        if not self._by_lane or not (lanes := lanes_of(self.model, cells)):
+            return self._store
+        key = np.array([lanes.east, lanes.north])[:, lanes.place].tobytes()
+        if key not in self._of_lanes:
+            self._of_lanes = {key: TableStore(Extent(0.0, self.extent.farthest, lanes=lanes))}
+        return self._of_lanes[key]
 
     def _chunks(self) -> list[tuple[int, range, bool]]:
         """Return runs of hours, each with its year and whether it ends that year."""
@@ -43,16 +57,13 @@ class Runner:
             for first in range(span.start, span.stop, step)
         ]
 
-    def _tables(self, hours: range, treatment: int) -> Tables:
-        return self._store.tables(self.model, hours, treatment == Treatment.STREAMLINE)
-
     def tabulate_until(self, is_wanted: Callable[[], bool]) -> None:
         """Build the first hours' tables, which a grid's runner will find, while it has to wait."""
         load_kernel()
         for _, hours, _ in self._chunks():
             if is_wanted():
                 return
-            self._tables(hours, self.model.treatment)
+            self._store.tables(self.model, hours, self.model.treatment)
             if not self._store.holds(hours):
                 return
 
@@ -84,15 +95,16 @@ class Runner:
         chunks, ahead, setup = self._chunks(), min(self.threads, _MOST_AHEAD), running.setup
         total = sum(len(hours) for _, hours, _ in chunks)
         layout = lattice_layout(self.model, setup, self.extent, running.cells.height)
+        build = partial(
+            self._store_for(running.cells).tables, self.model, treatment=setup.treatment
+        )
         with thread_pool(self.threads) as pool:
-            coming = deque(
-                pool.submit(self._tables, each[1], setup.treatment) for each in chunks[:ahead]
-            )
+            coming = deque(pool.submit(build, each[1]) for each in chunks[:ahead])
             try:
                 for index, (year, hours, ends_year) in enumerate(chunks):
                     tables = coming.popleft().result()
                     for _, later, _ in chunks[index + ahead :][:1]:
-                        coming.append(pool.submit(self._tables, later, setup.treatment))
+                        coming.append(pool.submit(build, later))
                     share = part_of(progress, len(hours) / total)
                     self._advance(running, tables, layout, ends_year, pool, share)
                     if ends_year:
@@ -160,9 +172,16 @@ class Runner:
         return self.every_hour(scattered_cells(points), progress)
 
 
-def runner_for(model: Model, points: Points, threads: int | None = None) -> Runner:
-    return Runner(model, extent_of(model, points.east, points.north), threads)
+def runner_for(
+    model: Model, points: Points, threads: int | None = None, by_lane: bool = False
+) -> Runner:
+    """Ask for `by_lane` if the values need not equal a grid's to the last digits."""
+    # The tables of many hours beside buildings are too large to be kept from a grid.
+    by_lane |= bool(model.has_buildings.sum() * model.hours.valid.sum() > _MANY_WAKES)
+    return Runner(model, extent_of(model, points.east, points.north), threads, by_lane)
 
 
-def hourly_at(model: Model, points: Points, threads: int | None = None) -> Array:
-    return runner_for(model, points, threads).hourly(points)
+def hourly_at(
+    model: Model, points: Points, threads: int | None = None, by_lane: bool = False
+) -> Array:
+    return runner_for(model, points, threads, by_lane).hourly(points)

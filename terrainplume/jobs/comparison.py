@@ -47,7 +47,8 @@ def compare_terrain(simulation: Simulation, outcome: Outcome) -> list[Comparison
             values[name] = values[keys["terrain"]]
             if model.dispersion != keys["dispersion"]:
                 other = prepare(with_model(simulation.job, **keys)).model
-                values[name] = runner_for(other, points, threads).statistics(cells, metrics)
+                own = runner_for(other, points, threads, by_lane=True)
+                values[name] = own.statistics(cells, metrics)
         return values
 
     if not outcome.modelled.metrics or _is_too_large(model):
@@ -71,7 +72,7 @@ def compare_calms(simulation: Simulation, outcome: Outcome) -> list[Comparison]:
     def alternatives(points: Points, metrics: list[Metric]) -> dict[str, Array]:
         cells, threads = scattered_cells(points), job.scenario.threads
         return {
-            label: runner_for(each, points, threads).statistics(cells, metrics)
+            label: runner_for(each, points, threads, each is not model).statistics(cells, metrics)
             for label, each in models.items()
         }
 

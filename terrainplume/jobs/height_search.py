@@ -10,6 +10,7 @@ from the curve's slope: each metre is tried, unless both neighbours are far from
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -30,7 +31,9 @@ from terrainplume.jobs.grids import Workload, band_points, grid_extent
 from terrainplume.jobs.preparation import Simulation
 from terrainplume.physics.downwash.wake import highest_reach
 
-_FULL_SCANS = 9
+_SCAN_SPACING = 2.05
+"""The square roots of the heights that are run in full differ by at most this: 9 cover 300 m."""
+_SCANS_IN_WAKE = 9
 _STEP = 5
 _PROBES_PER_LIMIT = 6
 _LARGEST_JUMP = 5.0
@@ -134,11 +137,11 @@ class _Search:
             self.run_in_full(height)
             return
         probes, others = Points(*floats(list(self.probes)).T), list(model.emitters)
-        threads = self.scenario.threads
-        hourly = hourly_at(model.with_emitters([others.pop(self.source)]), probes, threads)
+        at_probes = partial(hourly_at, points=probes, threads=self.scenario.threads, by_lane=True)
+        hourly = at_probes(model.with_emitters([others.pop(self.source)]))
         if others:
             if self._others is None:
-                self._others = hourly_at(model.with_emitters(others), probes, threads)
+                self._others = at_probes(model.with_emitters(others))
             hourly = model.substances.added(hourly, self._others)
         worst, probed = [], np.transpose(list(self.probes.values()))
         for metric, applies in zip(self.metrics, probed, strict=True):
@@ -177,9 +180,10 @@ class _Search:
         return [(own[0], own[-1]) for passes, heights in runs if passes and (own := list(heights))]
 
     def scan(self, lowest: int, highest: int, progress: Progress) -> None:
-        roots = np.linspace(math.sqrt(lowest), math.sqrt(highest), _FULL_SCANS)
+        first, last = math.sqrt(lowest), math.sqrt(highest)
+        roots = np.linspace(first, last, 1 + math.ceil((last - first) / _SCAN_SPACING))
         # In a wake the worst cell moves far within a few metres of height.
-        in_wake = np.linspace(0, self.wake_top, _FULL_SCANS if self.wake_top else 0)
+        in_wake = np.linspace(0, self.wake_top, _SCANS_IN_WAKE if self.wake_top else 0)
         full = sorted(
             {round(each) for each in (*roots**2, *in_wake) if lowest <= round(each) <= highest}
         )

@@ -116,6 +116,9 @@ def read_curve(
         constant = spread(part.constant[curve])
         for lane in range(0, count, WIDTH):
             store(out, lane, constant)
+    elif part.by_lane:
+        for lane in range(0, count, WIDTH):
+            store(out, lane, load(curves.pool, start + lane))
     elif work.segments:
         _sum_hinges(out, count, work, start, curves)
     else:

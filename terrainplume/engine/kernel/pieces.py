@@ -72,9 +72,10 @@ def _reach(tile: Record, piece: Record, part: Record, curves: Curves) -> tuple[b
     long = abs(part.east) * half_width + abs(part.north) * half_height
     wide = abs(part.north) * half_width + abs(part.east) * half_height
     end, aside = x + long + piece.radius, abs(y) - wide - piece.radius
-    is_near = (
-        (x - long <= part.last) & (end >= ZERO) & (aside <= part.breadth + part.widening * end)
-    )
+    is_near = (x - long <= part.last) & (end >= ZERO)
+    if part.by_lane:
+        return is_near, x - long, x + long
+    is_near &= aside <= part.breadth + part.widening * end
     is_near = is_near and aside <= part.edge * value_near(end, part, Curve.SIGMA_Y.value, curves, 1)
     return is_near, x - long, x + long
 

@@ -48,7 +48,7 @@ def _varies(values: Values) -> bool:
     return np.shape(values)[1:] not in ((), (1,))
 
 
-def _split(parts: Iterable[tuple[int, Part]], decays: bool) -> list[Tabulated]:
+def split(parts: Iterable[tuple[int, Part]], decays: bool) -> list[Tabulated]:
     """Tell each part's curves from its constants. What parts share is worked out once."""
     made: dict[tuple[Curve, int], tuple[object, Array]] = {}
 
@@ -121,7 +121,7 @@ def tabulated(
     parts_at: Callable[[Array], Iterable[tuple[int, Part]]], nodes: Array, cases: int, decays: bool
 ) -> tuple[list[Tabulated], Array | None]:
     """Return the parts, and by case the rows that `PART["finer"]` points to, if any is needed."""
-    rounds, finer = [_split(parts_at(nodes), decays)], [np.zeros((cases, nodes.size), np.float32)]
+    rounds, finer = [split(parts_at(nodes), decays)], [np.zeros((cases, nodes.size), np.float32)]
     x, lengths = np.broadcast_to(nodes, finer[0].shape), np.pad(np.diff(nodes[0]), 1).astype("f4")
     within = np.arange(FINER_STEPS + 1) / FINER_STEPS
     is_used = np.ones(x.shape, bool)
@@ -138,6 +138,6 @@ def tabulated(
         x = (near + (far - near) * within).reshape(cases, -1)
         lengths = np.append(0, np.tile(within < 1, count)).astype("f4")
         is_used = np.arange(x.shape[1]) < len(within) * (roughness > 1).sum(axis=1, keepdims=True)
-        rounds.append(_split(parts_at(x), decays))
+        rounds.append(split(parts_at(x), decays))
         finer.append(np.zeros(x.shape, np.float32))
     return (_joined(rounds), np.hstack(finer)) if len(rounds) > 1 else (rounds[0], None)

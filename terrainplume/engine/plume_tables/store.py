@@ -5,6 +5,7 @@ import weakref
 from terrainplume.engine.layout import Tables
 from terrainplume.engine.model import Model
 from terrainplume.engine.plume_tables.tabulation import Extent, build_tables, with_streamlines
+from terrainplume.physics.terrain import Treatment
 
 _MOST_BYTES = 150_000_000
 
@@ -19,9 +20,9 @@ class TableStore:
     def holds(self, hours: range) -> bool:
         return hours in self._tables
 
-    def tables(self, model: Model, hours: range, needs_streamlines: bool) -> Tables:
+    def tables(self, model: Model, hours: range, treatment: int) -> Tables:
         tables = self._tables.get(hours) or build_tables(model, hours, self.extent)
-        if needs_streamlines:
+        if treatment == Treatment.STREAMLINE:
             tables = with_streamlines(model, tables)
         if not self.holds(hours):
             if self._bytes >= _MOST_BYTES:

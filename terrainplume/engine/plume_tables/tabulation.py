@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from terrainplume.atmosphere.hours import Status
 from terrainplume.common.arrays import Array, Values, floats
 from terrainplume.common.constants import MINIMUM_DISTANCE
 from terrainplume.engine.layout import (
@@ -22,6 +21,7 @@ from terrainplume.engine.layout import (
 )
 from terrainplume.engine.machine_code import follow_plumes
 from terrainplume.engine.model import Cases, Model
+from terrainplume.engine.plume_tables.by_lane import Lanes, tabulated_by_lane
 from terrainplume.engine.plume_tables.refinement import Tabulated, tabulated
 from terrainplume.physics.depletion import Depletion, Removal, as_column
 from terrainplume.physics.parts import Part
@@ -41,6 +41,8 @@ class Extent:
     farthest: float
     ground: tuple[float, float] | None = None
     """The lowest ground and the highest hill, if the places are enough to repay lattices."""
+    lanes: Lanes | None = None
+    """If given, the tables serve these lanes alone."""
 
     @property
     def is_grid(self) -> bool:
@@ -82,8 +84,8 @@ def distance_nodes(model: Model, extent: Extent) -> Array:
 class _Pool:
     """The curves lie end to end in one array. Parts that share an array share its memory."""
 
-    def __init__(self, nodes: Array) -> None:
-        self.nodes = nodes[: 1 - WIDTH]
+    def __init__(self, nodes: Array, by_lane: bool) -> None:
+        self.nodes, self.by_lane = nodes[: 1 - WIDTH], by_lane
         self.blocks: list[Array] = []
         self.size = 0
         self._starts: dict[int, Array] = {}
@@ -107,7 +109,8 @@ class _Pool:
             rows["constant"][:, curve] = np.minimum(np.ravel(values), NO_LID)
         for curve, values in found.curves.items():
             rows["curve"][:, curve] = self._starts_of(values)
-        if not part.radial:
+        rows["by_lane"] = self.by_lane
+        if not part.radial and not self.by_lane:
             widths = (found.constants | found.curves)[Curve.SIGMA_Y]
             rows["breadth"], rows["widening"] = part.edge * self._line_above(widths, len(rows))
         return rows
@@ -147,11 +150,10 @@ def _plumes(
                 break
         return found
 
-    at_nodes = on_grid(1)[0]
     depletions = [each and depletion(each.take(cases.hour)) for each, _ in model.substances.plumes]
 
     def parts_at(x: Array) -> Iterator[tuple[int, Part]]:
-        plain = at_nodes if x is nodes else plume(x)
+        plain = on_grid(1)[0] if x is nodes else plume(x)
         for index, own in enumerate(depletions):
             for part in own.apply(plain, x) if own else plain:
                 yield 2 * index, part
@@ -161,31 +163,32 @@ def _plumes(
     return parts_at
 
 
-def _parts(model: Model, cases: Cases, rates: Array, nodes: Array, pool: _Pool) -> Array:
+def _parts(model: Model, cases: Cases, rates: Array, pool: _Pool, lanes: Lanes | None) -> Array:
     """`rates` is by case, block and total."""
-    # Like stacks have one plume in any one hour.
-    building = np.where(model.has_buildings[cases.source], cases.source, -1)
+    # Like stacks have one plume in any one hour, unless their positions matter.
+    position = np.where(model.has_buildings[cases.source] | bool(lanes), cases.source, -1)
     urban, emits = model.urban[cases.source], rates.max(axis=2) > 0
     # Hours of a kind are tabulated together, since they have like parts and as many kinks.
     air = model.hours.air
     kind = air["obukhov_length"][cases.hour] < 0, air["stability"][cases.hour]
-    keys = np.column_stack([urban, *kind, cases.hour, np.nan_to_num(cases.release), building])
+    keys = np.column_stack([urban, *kind, cases.hour, np.nan_to_num(cases.release), position])
     _, examples, kind_of_case = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     kind_of_case, starts = kind_of_case.ravel(), model.shapes[1]
     rains = np.zeros((len(examples), rates.shape[1] // 2), bool)
     np.logical_or.at(rains, kind_of_case, emits[:, 1::2])
-    bearing = np.radians(np.nan_to_num(model.hours.wind_from[cases.hour]) + 180)
-    bearing += model.norths[cases.source]
+    bearing, spread = model.bearings(cases), model.is_spread(cases)
     decays = bool(np.isfinite(model.substances.half_lives).any())
-    spread = model.hours.status[cases.hour] == Status.SPREAD
-    x = floats(nodes)[None, : 1 - WIDTH]
-    found, step = [np.zeros(0, PART)], cases_at_once(model) // 4
+    x, found = floats(pool.nodes)[None], [np.zeros(0, PART)]
+    step = cases_at_once(model) // (1 if lanes else 4)
     rural = int((~urban[examples]).sum())
     edges = [*range(0, rural, step), *range(rural, len(examples), step), len(examples)]
     for first, stop in pairwise(edges):
         some = cases.take(examples[first:stop])
         parts_at = _plumes(model, some, x, rains[first:stop].T)
-        parts, finer = tabulated(parts_at, x, stop - first, decays)
+        if lanes:
+            parts, finer = tabulated_by_lane(parts_at, model, some, lanes, decays), None
+        else:
+            parts, finer = tabulated(parts_at, x, stop - first, decays)
         for each in parts:
             block, part, kinds = each.block, each.part, pool.rows_for(each, finer)
             row_of_kind = np.full(len(examples), -1)
@@ -228,10 +231,10 @@ def _first_edges(parts: Array, curves: Curves) -> Array:
 
 def build_tables(model: Model, hours: range, extent: Extent) -> Tables:
     nodes = distance_nodes(model, extent)
-    cases, pool = model.cases(np.array(hours, int)), _Pool(nodes)
+    cases, pool = model.cases(np.array(hours, int)), _Pool(nodes, bool(extent.lanes))
     plumes = model.substances.plumes
     rates = np.stack([block for _, own in plumes for block in model.rates(cases, own)], axis=1)
-    parts, curves = _parts(model, cases, rates, nodes, pool), Curves(nodes, pool.joined())
+    parts, curves = _parts(model, cases, rates, pool, extent.lanes), Curves(nodes, pool.joined())
     if (
         nodes[0] > MINIMUM_DISTANCE
         and _first_edges(parts, curves).max(initial=0) > 0.9 * extent.nearest
