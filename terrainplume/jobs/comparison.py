@@ -72,7 +72,7 @@ def compare_calms(simulation: Simulation, outcome: Outcome) -> list[Comparison]:
     def alternatives(points: Points, metrics: list[Metric]) -> dict[str, Array]:
         cells, threads = scattered_cells(points), job.scenario.threads
         return {
-            label: runner_for(each, points, threads, each is not model).statistics(cells, metrics)
+            label: runner_for(each, points, threads).statistics(cells, metrics)
             for label, each in models.items()
         }
 
