@@ -10,6 +10,9 @@ from hypothesis import HealthCheck, Phase, settings
 from terrainplume.cli import main
 from terrainplume.common.notes import log
 
+# The workers inherit this. They fill the cores, and BLAS's threads would only spin beside them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 Outcome = namedtuple("Outcome", "status out err")
 
 settings.register_profile(
