@@ -2,9 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import CancelledError
+from concurrent.futures import Executor
 from itertools import chain
-from threading import Event
 
 import numpy as np
 import pandas as pd
@@ -25,8 +24,8 @@ from terrainplume.jobs.grids import band_points
 from terrainplume.jobs.preparation import Simulation
 
 _MOST_SERIES = 2000
-_LEAST_TILES = 500
-"""With fewer tiles each, threads would spend their time waiting for Python's lock."""
+_LEAST_TILES = 1000
+"""With fewer tiles, threads would spend their time waiting for Python's lock."""
 _VALUES_PER_BAND = 40_000_000
 
 
@@ -60,11 +59,13 @@ def _follow(
     cells: Cells,
     progress: Progress,
     watch: Callable[[float, Array], None] = lambda time, now: None,
+    pool: Executor | None = None,
 ) -> Array:
     """Return each concentration's `_quantities` in turn and then the deposits, by tile and lane."""
     job, totals = simulation.job, simulation.model.substances.totals
     rows = [totals.index(each.terms[0][0]) for each in concentrations(job)]
-    passage, times, deposited = Passage(release, cells), floats(release.times), _deposited(job)
+    passage, times = Passage(release, cells, pool), floats(release.times)
+    deposited = _deposited(job)
     count = len(rows) * (3 + len(times))
     layers = np.zeros((count + len(deposited), *cells.origin.shape), np.float32)
     results = layers[:count].reshape(len(rows), 3 + len(times), *cells.origin.shape)
@@ -75,48 +76,24 @@ def _follow(
     for index, values in enumerate((passage.peak, passage.dose, passage.arrival)):
         results[:, index] = values[rows]
     if job.fate.species and cells.tiles["raised"].any():
-        passage = Passage(release, cells.on_ground())
+        passage = Passage(release, cells.on_ground(), pool)
         deque(passage.follow(unwatched), maxlen=0)
     for row, (each, total) in enumerate(deposited.items(), count):
         layers[row] = passage.dose[totals.index(total)] / (1000 if each.unit == "mg/m²" else 1)
     return layers
 
 
-def _follow_in_threads(
-    simulation: Simulation, release: PuffRelease, cells: Cells, progress: Progress
-) -> Array:
-    """Deal the tiles out in turn, so that each thread has its share wherever the puff is."""
-    threads = simulation.job.scenario.threads or available_threads()
-    count = max(min(threads, len(cells.tiles) // _LEAST_TILES), 1)
-    ended = Event()
-
-    def check(time: float, now: Array) -> None:
-        if ended.is_set():
-            raise CancelledError
-
-    def follow(first: int) -> Array:
-        own = cells.take(slice(first, None, count))
-        return _follow(simulation, release, own, unwatched if first else progress, check)
-
-    with thread_pool(count) as pool:
-        try:
-            layers = np.concatenate(list(pool.map(follow, range(count))), axis=1)
-        finally:
-            ended.set()
-    order = np.concatenate([np.arange(first, len(cells.tiles), count) for first in range(count)])
-    return cells.take(order).unpack(layers)
-
-
 def _on_grid(
     simulation: Simulation, release: PuffRelease, ground: GridLayer, quantities: list[Quantity]
 ) -> dict[str, GridLayer]:
-    grid = ground.grid
-    with watching("Following the release") as progress:
+    grid, threads = ground.grid, simulation.job.scenario.threads or available_threads()
+    with watching("Following the release") as progress, thread_pool(threads) as pool:
 
         def band(rows: range) -> tuple[range, Array]:
             cells = grid_cells(band_points(simulation, ground, rows))
             share = part_of(progress, len(rows) / grid.height)
-            return rows, _follow_in_threads(simulation, release, cells, share)
+            own = pool if threads > 1 and len(cells.tiles) >= _LEAST_TILES else None
+            return rows, cells.unpack(_follow(simulation, release, cells, share, pool=own))
 
         bands = grid.bands(min(BAND_CELLS, _VALUES_PER_BAND // len(quantities)))
         return layers_from(quantities, grid, map(band, bands))

@@ -12,7 +12,7 @@ def gaussian(offset: Values, sigma: Values) -> Array:
     """The normal density exp(-offset² / 2σ²) / (√(2π) σ), in 1/m."""
     power = -0.5 * np.square(offset / sigma)
     # NumPy's exp is slow where it underflows.
-    bell = np.exp(power, out=np.zeros(np.shape(power)), where=~np.less(power, _LEAST_POWER))
+    bell = np.exp(power, out=np.zeros_like(power), where=~np.less(power, _LEAST_POWER))
     return floats(bell / (np.sqrt(2 * np.pi) * sigma))
 
 

@@ -73,10 +73,12 @@ def test_mass_is_conserved_over_rough_ground(dispersion):
     assert grams == pytest.approx(1000, rel=0.02)
 
 
-def test_threads_do_not_change_a_puff(monkeypatch):
+@pytest.mark.parametrize("duration", [None, 5, 300])
+def test_threads_do_not_change_a_puff(monkeypatch, duration):
     monkeypatch.setattr("terrainplume.jobs.puff_maps._LEAST_TILES", 1)
     source = STACK | {"x": EAST, "y": NORTH, "mass": 1000}
     settings = {"dem": write_dem(), "source": [source], "dispersion": "similarity", "time": [400]}
+    settings["duration"] = duration
     one, three = (run(tp.puff, threads=count, **settings).layers for count in (1, 3))
     assert one["tracer_t400"].values.max() > 1
     for name, layer in one.items():

@@ -1,6 +1,7 @@
 """A release followed through time over some cells: snapshots, peak, dose and arrival."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -15,6 +16,10 @@ from terrainplume.engine.tiling import Cells
 _STEP = 0.2
 """With steps of this many σ, the peak is missed by at most 0.5%."""
 _ROUNDING = 1e-12
+_AHEAD = 3
+"""So many ages are worked out ahead. More threads would only wait for Python's lock."""
+Field = tuple[Array, Array]
+"""Some tiles, and their values by total, tile and lane."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +50,7 @@ class PuffRelease:
         )
 
 
-def _field(paths: list[Trajectory], cells: Cells, age: float, totals: int) -> tuple[Array, Array]:
+def _field(paths: list[Trajectory], cells: Cells, age: float, totals: int) -> Field:
     found = [each for path in paths for each in path.concentrations(cells, age)]
     if len(found) == 1:
         return found[0]
@@ -59,28 +64,52 @@ def _field(paths: list[Trajectory], cells: Cells, age: float, totals: int) -> tu
 class Passage:
     """A release passing over some cells. The arrays are by total, tile and lane."""
 
-    def __init__(self, release: PuffRelease, cells: Cells) -> None:
-        self.release, self.cells, self.ages = release, cells, release.ages()
+    def __init__(self, release: PuffRelease, cells: Cells, pool: Executor | None = None) -> None:
+        self.release, self.cells, self.pool, self.ages = release, cells, pool, release.ages()
         self.now, self.dose, self.peak = np.zeros((3, release.totals, *cells.origin.shape))
         self.arrival = np.full(self.now.shape, np.nan, np.float32)
         self.time = 0.0
 
+    def _fields(
+        self, paths: list[Trajectory], ages: Array, readers: int = 1
+    ) -> Callable[[int], Field]:
+        """Return what gives the field at each of some ages, and an empty one beyond them.
+
+        Each of the `readers` asks for the ages in turn, while the pool works out the next ones.
+        """
+        pool = self.pool
+
+        def field(index: int) -> Field:
+            own, age = (paths, ages[index]) if 0 <= index < len(ages) else ([], 0.0)
+            return _field(own, self.cells, age, self.release.totals)
+
+        if pool is None:
+            return lru_cache(maxsize=2 * readers - 1)(field)
+
+        @lru_cache(maxsize=readers * (_AHEAD + 2) - 1)
+        def begun(index: int) -> Future[Field]:
+            return pool.submit(field, index)
+
+        def awaited(index: int) -> Field:
+            first, *_ = map(begun, range(index, index + _AHEAD + 1))
+            return first.result()
+
+        return awaited
+
     def _observe(self, time: float, tiles: Array, values: Array) -> None:
-        threshold = self.release.threshold
-        before, arrival = self.now[:, tiles], self.arrival[:, tiles]
-        arrives = (values >= threshold) & np.isnan(arrival)
-        if arrives.any():
-            share = (threshold - before[arrives]) / (values[arrives] - before[arrives])
-            arrival[arrives] = self.time + share * (time - self.time)
-            self.arrival[:, tiles] = arrival
-        self.peak[:, tiles] = np.maximum(self.peak[:, tiles], values)
+        threshold, peak = self.release.threshold, self.peak[:, tiles]
+        arriving = np.flatnonzero((values >= threshold) & (peak < threshold))
+        total, tile, lane = np.unravel_index(arriving, values.shape)
+        before = self.now[total, tiles[tile], lane]
+        share = (threshold - before) / (values[total, tile, lane] - before)
+        self.arrival[total, tiles[tile], lane] = self.time + share * (time - self.time)
+        self.peak[:, tiles] = np.maximum(peak, values, out=peak)
         self.now[:, tiles], self.time = values, time
 
     def _instantaneous(self) -> Iterator[float]:
-        release, previous = self.release, np.zeros(0, int)
-        spans = np.gradient(self.ages)
-        for age, span in zip(self.ages, spans, strict=True):
-            tiles, values = _field(release.paths, self.cells, age, release.totals)
+        field, previous = self._fields(self.release.paths, self.ages), np.zeros(0, int)
+        for index, (age, span) in enumerate(zip(self.ages, np.gradient(self.ages), strict=True)):
+            tiles, values = field(index)
             self.now[:, np.setdiff1d(previous, tiles, assume_unique=True)] = 0.0
             self._observe(age, tiles, values)
             self.dose[:, tiles] += values * span
@@ -92,19 +121,13 @@ class Passage:
 
         The tail goes through the same steps as the head did, and so cancels it exactly.
         """
-        release, ages, duration = self.release, self.ages, self.release.duration
-
-        @lru_cache(maxsize=3)
-        def during(step: int) -> tuple[Array, Array]:
-            paths = release.paths if 0 < step < len(ages) else []
-            age = ages[max(step - 1, 0) : step + 1].mean() if paths else 0.0
-            return _field(paths, self.cells, age, release.totals)
-
+        ages, duration = self.ages, self.release.duration
+        during = self._fields(self.release.paths, (ages[:-1] + ages[1:]) / 2, readers=2)
         events = np.unique(np.concatenate([ages, ages + duration]))
         for start, stop in pairwise(events):
             middle = (start + stop) / 2
             (ahead, head), (behind, tail) = (
-                during(int(np.searchsorted(ages, age))) for age in (middle, middle - duration)
+                during(int(np.searchsorted(ages, age)) - 1) for age in (middle, middle - duration)
             )
             tiles = np.union1d(ahead, behind)
             values = self.now[:, tiles]
@@ -121,9 +144,7 @@ class Passage:
             progress(share)
             yield self.time
         if self.release.dose_paths is not None:
-            self.dose[:] = 0.0
-            for age, span in zip(self.ages, np.gradient(self.ages), strict=True):
-                tiles, values = _field(
-                    self.release.dose_paths, self.cells, age, self.release.totals
-                )
+            self.dose[:], field = 0.0, self._fields(self.release.dose_paths, self.ages)
+            for index, span in enumerate(np.gradient(self.ages)):
+                tiles, values = field(index)
                 self.dose[:, tiles] += values * span

@@ -114,20 +114,22 @@ class Trajectory:
         else:
             near = np.abs(east) - tiles["half_width"] < EDGE * sigma[0]
             under = np.flatnonzero(near & (np.abs(north) - tiles["half_height"] < EDGE * sigma[1]))
-        x = cells.values[under, 0] + east[under, None]
-        y = cells.values[under, 1] + north[under, None]
+        # From here on all is float32, as the maps are, since NumPy is then twice as fast.
+        x = cells.values[under, 0] + east[under, None].astype(np.float32)
+        y = cells.values[under, 1] + north[under, None].astype(np.float32)
         if self.part.radial:
-            distance, width = np.sqrt(x * x + y * y), sigma.mean()
-            lanes = np.abs(distance - puff.along) < EDGE * width
+            distance, width, along = np.sqrt(x * x + y * y), float(sigma.mean()), float(puff.along)
+            lanes = np.abs(distance - along) < EDGE * width
             distance = distance[lanes]
-            ring = gaussian(distance - puff.along, width)
-            radius = np.maximum(distance, min(width, float(puff.along)))
-            return under, lanes, ring / (2 * np.pi * radius)
-        (xx, xy), (_, yy) = spread
-        determinant = xx * yy - xy**2
-        squared = (x * (yy * x - 2 * xy * y) + xx * y * y) / determinant
+            radius = np.maximum(distance, min(width, along))
+            return under, lanes, gaussian(distance - along, width) / (2 * np.pi * radius)
+        # Cholesky's factor leaves a sum of two squares, in which nothing cancels.
+        a, b = float(sigma[0]), float(spread[0, 1] / sigma[0])
+        c = float(np.sqrt(spread[1, 1] - b * b))
+        x /= a
+        squared = np.square(x) + np.square((y - b * x) / c)
         lanes = squared < EDGE**2
-        return under, lanes, np.exp(-squared[lanes] / 2) / (2 * np.pi * np.sqrt(determinant))
+        return under, lanes, np.exp(-squared[lanes] / 2) / (2 * np.pi * a * c)
 
     def _vertical(self, part: Part, ground: Ground) -> Array:
         """Where only the relief differs from cell to cell, a deep puff's term is interpolated."""
@@ -161,9 +163,8 @@ class Trajectory:
                     cells, tiles, lanes, piece["base"], self.dividing is not None
                 )
                 values = np.zeros(lanes.shape)
-                vertical = self._vertical(part, ground)
-                values[lanes] = piece["share"] * density * vertical
-                found.append((tiles, left[:, None, None] * values))
+                values[lanes] = density * self._vertical(part, ground)
+                found.append((tiles, (left * piece["share"])[:, None, None] * values))
         return found
 
 
