@@ -12,3 +12,5 @@ MOST_VERTICES = 100_000
 MOST_HOURLY_VALUES = 200_000_000
 MOST_PUFF_TIMES = 200
 FARTHEST_DISTANCE = 2_000_000.0
+GDAL_CACHE_BYTES = 32_000_000
+"""Rasterio takes `GDAL_CACHEMAX` in bytes, though GDAL takes a small number as megabytes."""

@@ -8,9 +8,9 @@ import rasterio.shutil
 from rasterio.windows import Window
 
 from terrainplume.assessment.layers import GridLayer
+from terrainplume.common.capacity import GDAL_CACHE_BYTES
 
 NODATA = -9999.0
-_CACHE_MB = 128
 
 
 def write_geotiff(layer: GridLayer, path: Path) -> None:
@@ -18,7 +18,7 @@ def write_geotiff(layer: GridLayer, path: Path) -> None:
     grid, plain = layer.grid, path.with_suffix(".plain")
     shape = {"width": grid.width, "height": grid.height, "count": 1, "dtype": "float32"}
     place = {"crs": layer.crs, "transform": layer.transform}
-    with rasterio.Env(GDAL_CACHEMAX=_CACHE_MB, GDAL_PAM_ENABLED="NO"):
+    with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES, GDAL_PAM_ENABLED="NO"):
         with rasterio.open(plain, "w", driver="GTiff", nodata=NODATA, **shape, **place) as file:
             for rows, band in layer.bands():
                 window = Window(0, rows.start, grid.width, len(rows))

@@ -13,13 +13,13 @@ import shapely
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
+from terrainplume.common.capacity import GDAL_CACHE_BYTES
 from terrainplume.common.errors import InputError, some
 from terrainplume.common.notes import Notes
 from terrainplume.common.textfiles import require_file
 from terrainplume.inputs.terrain.archives import TemporaryFolder, archive_form, unpack
 from terrainplume.inputs.terrain.bands import likeliest_ground
 
-_BLOCK_CACHE_MB = 128
 _GDAL_VARIABLE = re.compile(r'(.*?)NETCDF:"?(.+?)"?:([^:]+)', re.IGNORECASE)
 _TILE_NAME = re.compile(r"[NS]\d\d[EW]\d{3}", re.IGNORECASE)
 
@@ -42,7 +42,7 @@ class RasterFile:
     @contextmanager
     def open(self) -> Iterator[DatasetReader]:
         try:
-            with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_BLOCK_CACHE_MB):
+            with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES):
                 warnings.simplefilter("ignore", NotGeoreferencedWarning)
                 with rasterio.open(self.location) as dataset:
                     yield dataset

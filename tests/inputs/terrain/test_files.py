@@ -13,9 +13,11 @@ import numpy as np
 import pytest
 from affine import Affine
 from pyproj import CRS
+from rasterio.env import get_gdal_config
 from scipy.io import netcdf_file
 
 import terrainplume as tp
+from terrainplume.inputs.terrain.files import RasterFile
 from terrainplume.jobs.inspect import describe
 from tests.files import EAST, NORTH, UTM, hill, receptors, run, write, write_dem, write_raster
 from tests.inputs.terrain.dems import HEIGHTS, SUMMIT, TRANSFORM, ground, write_bands
@@ -193,3 +195,8 @@ def test_damage_gives_a_clear_error_and_never_other_ground_from_an_archive(form)
             continue
         refused += 1
     assert refused
+
+
+def test_the_block_cache_holds_a_row_of_a_degree_tile():
+    with RasterFile("dem", str(write_dem())).open():
+        assert get_gdal_config("GDAL_CACHEMAX") > 3601 * 512 * 4
