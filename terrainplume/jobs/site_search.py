@@ -25,7 +25,7 @@ from terrainplume.jobs.grids import Workload, read_ground
 from terrainplume.jobs.preparation import Simulation
 
 _USUAL_SITES, _MOST_SITES = 62_500, 4_000_000
-_BASELINE_VALUES = 10_000_000
+_BASELINE_VALUES, _MOST_PAIRS = 10_000_000, 400_000
 
 
 def candidate_sites(job: Job) -> tuple[Grid, Array]:
@@ -97,7 +97,7 @@ def worst_at_receptors(
     farthest = np.hypot(east[:, None] - receptors.east, north[:, None] - receptors.north).max()
     work = Workload(job.scenario, model.with_emitters([stack]), Extent(0, 1.01 * farthest), metrics)
     baselines = _BASELINE_VALUES // (len(job.hours) * len(model.substances.totals))
-    at_once = max(min(work.batch_cells // grid.size, baselines), 1)
+    at_once = max(min(min(work.batch_cells, _MOST_PAIRS) // grid.size, baselines), 1)
     pairs = _pairs(simulation, source, grid, bases, at_once)
     worst = np.zeros((len(metrics), grid.height, grid.width), np.float32)
     with watching("Trying sites") as progress:

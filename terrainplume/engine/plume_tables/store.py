@@ -7,7 +7,8 @@ from terrainplume.engine.model import Model
 from terrainplume.engine.plume_tables.tabulation import Extent, build_tables, with_streamlines
 from terrainplume.physics.terrain import Treatment
 
-_MOST_BYTES = 150_000_000
+_MOST_BYTES = 135_000_000
+"""This holds a year of the best estimate for one stack."""
 
 
 class TableStore:
