@@ -114,7 +114,7 @@ class Trajectory:
         else:
             near = np.abs(east) - tiles["half_width"] < EDGE * sigma[0]
             under = np.flatnonzero(near & (np.abs(north) - tiles["half_height"] < EDGE * sigma[1]))
-        # From here on all is float32, as the maps are, since NumPy is then twice as fast.
+        # The offsets are float32, as the maps are, since NumPy is then twice as fast.
         x = cells.values[under, 0] + east[under, None].astype(np.float32)
         y = cells.values[under, 1] + north[under, None].astype(np.float32)
         if self.part.radial:
