@@ -6,7 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
@@ -81,7 +81,10 @@ def _connection(address: str) -> Iterator["Client"]:
             f"--scheduler: the scheduler at {address} was lost. Start it again, and repeat the run"
         ) from None
     finally:
-        client.close()
+        # A client that lost its scheduler also closes itself, and the two closings can collide or
+        # time out. That must replace neither the results nor the error above.
+        with suppress(Exception):
+            client.close()
         for logger in loggers:
             logger.removeFilter(is_shown)
 

@@ -93,6 +93,32 @@ def test_a_lost_scheduler_gets_one_line(dask, cli, monkeypatch, caplog, step):
     assert not Path("out").exists()
 
 
+def test_a_failure_to_disconnect_changes_no_outcome(dask, monkeypatch):
+    address, scheduler, _ = dask
+    local, close, count_threads = run(radius=500).layers, Client.close, cluster._count_threads
+    failures = [RuntimeError("Cannot change state of expiring Timeout"), TimeoutError()]
+
+    def close_and_fail(client):
+        was_open = client.status != "closed"
+        close(client)
+        if was_open and failures:
+            raise failures.pop()
+
+    def kill_first(*arguments):
+        scheduler.kill()
+        scheduler.wait()
+        return count_threads(*arguments)
+
+    monkeypatch.setattr(Client, "close", close_and_fail)
+    for name, layer in run(radius=500, scheduler=address).layers.items():
+        np.testing.assert_array_equal(layer.values, local[name].values)
+    assert len(failures) == 1
+    monkeypatch.setattr(cluster, "_count_threads", kill_first)
+    monkeypatch.setattr(cluster, "_TIMEOUT", 2)
+    with pytest.raises(ConnectionError, match="was lost"):
+        run(radius=500, scheduler=address)
+
+
 def test_an_unreachable_scheduler(monkeypatch):
     monkeypatch.setattr(cluster, "_TIMEOUT", 0.3)
     with socket.socket() as closed:
