@@ -65,14 +65,20 @@ def test_the_offset_in_a_header_is_read_whole(zone, hours):
 
 
 @pytest.mark.parametrize(
-    ("typed", "read"), [(-99.9, np.nan), (-999.9, np.nan), (-99999, np.nan), (-0.4, 0), (7, 7)]
+    ("typed", "read"),
+    [
+        *[(code, np.nan) for code in (-99.9, -999.9, -99999, 9999, 9999.9, 99999)],
+        *[(-0.4, 0), (7, 7), (999, 999), (9999.01, 9999.01)],
+    ],
 )
-def test_a_missing_code_is_no_observation_of_clean_air(typed, read):
+def test_a_missing_code_is_no_observation(typed, read):
     reading = ReadOptions()
     weather = single_condition(Scenario(wind_speed=3, wind_from=0, stability="D"), reading.notes)
     frame = pd.DataFrame({"time": ["2001-01-01 00:00"], "A": [typed]})
     observed = read_observed(frame, ["A"], weather, weather.hours.index, reading)
     np.testing.assert_equal(observed["A"].to_numpy(), [read])
+    is_said = f"{typed} at A marks a missing hour" in " ".join(reading.notes.assumptions)
+    assert is_said == (typed > 0 and np.isnan(read))
 
 
 def test_hourly_rates_of_a_pollutant_that_the_sources_lack_are_named():

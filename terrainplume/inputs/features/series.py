@@ -26,6 +26,7 @@ EMISSIONS = Layout(
 )
 OBSERVED = Layout("observations", TIME_FIELDS)
 _NOT_OBSERVED = (-99.0, -99.9, -999.0, -999.9, -9999.0, -9999.9, -99999.0)
+_HIGH_CODES = (9999.0, 9999.9, 99999.0)
 
 
 @dataclass(frozen=True)
@@ -211,7 +212,10 @@ def read_observed(
     hour = _hour_numbers(table, weather, times, [""] * len(table))
     observed = {}
     for name, column in monitors.items():
-        values = table.numbers(column, missing_codes=_NOT_OBSERVED)
+        values = table.numbers(column, missing_codes=_NOT_OBSERVED + _HIGH_CODES)
+        for code in np.intersect1d(table.bare_numbers(column), _HIGH_CODES):
+            advice = f"If it was measured, write {code + 0.01:.2f}."
+            table.assume(f"{code:g} at {name} marks a missing hour. {advice}")
         if (values < 0).any():
             table.assume(f"negative values at {name} count as 0. Leave a missing hour empty.")
         observed[name] = np.full(len(times), np.nan)
