@@ -72,9 +72,7 @@ def test_results_equal_local_ones_also_when_a_worker_is_killed(dask, monkeypatch
     assert workers[0].wait(10)
 
 
-@pytest.mark.parametrize("step", ["_count_threads", "_result"])
-def test_a_lost_scheduler_gets_one_line(dask, cli, monkeypatch, caplog, step):
-    address, scheduler, _ = dask
+def kill_before(step, scheduler, monkeypatch):
     usual = getattr(cluster, step)
 
     def kill_first(*arguments):
@@ -84,6 +82,12 @@ def test_a_lost_scheduler_gets_one_line(dask, cli, monkeypatch, caplog, step):
 
     monkeypatch.setattr(cluster, step, kill_first)
     monkeypatch.setattr(cluster, "_TIMEOUT", 2)
+
+
+@pytest.mark.parametrize("step", ["_count_threads", "_result"])
+def test_a_lost_scheduler_gets_one_line(dask, cli, monkeypatch, caplog, step):
+    address, scheduler, _ = dask
+    kill_before(step, scheduler, monkeypatch)
     monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
     sources = write_table("a.csv", STACK)
     ended = cli(f"run --sources {sources} {WEST_WIND_OPTIONS} --scheduler {address} --out out")
@@ -95,7 +99,7 @@ def test_a_lost_scheduler_gets_one_line(dask, cli, monkeypatch, caplog, step):
 
 def test_a_failure_to_disconnect_changes_no_outcome(dask, monkeypatch):
     address, scheduler, _ = dask
-    local, close, count_threads = run(radius=500).layers, Client.close, cluster._count_threads
+    local, close = run(radius=500).layers, Client.close
     failures = [RuntimeError("Cannot change state of expiring Timeout"), TimeoutError()]
 
     def close_and_fail(client):
@@ -104,17 +108,11 @@ def test_a_failure_to_disconnect_changes_no_outcome(dask, monkeypatch):
         if was_open and failures:
             raise failures.pop()
 
-    def kill_first(*arguments):
-        scheduler.kill()
-        scheduler.wait()
-        return count_threads(*arguments)
-
     monkeypatch.setattr(Client, "close", close_and_fail)
     for name, layer in run(radius=500, scheduler=address).layers.items():
         np.testing.assert_array_equal(layer.values, local[name].values)
     assert len(failures) == 1
-    monkeypatch.setattr(cluster, "_count_threads", kill_first)
-    monkeypatch.setattr(cluster, "_TIMEOUT", 2)
+    kill_before("_count_threads", scheduler, monkeypatch)
     with pytest.raises(ConnectionError, match="was lost"):
         run(radius=500, scheduler=address)
 

@@ -20,6 +20,7 @@ from terrainplume.common.pollutants import pollutant_key
 from terrainplume.inputs.clock import HOUR, Clock
 from terrainplume.inputs.features.sources import Pollutant
 from terrainplume.inputs.tables.headers import Field, Layout, plain
+from terrainplume.inputs.tables.numbers import HIGH_MISSING_CODES
 from terrainplume.inputs.tables.reader import OTHER, label_of, table_from
 from terrainplume.inputs.tables.sheets import HEADER_SEARCH_ROWS, Origin, Row, sheet_in_memory
 from terrainplume.inputs.tables.table import ReadOptions, Table, cell_text
@@ -54,7 +55,6 @@ _NAMES = {
 }
 """The networks have these other names for each pollutant key. The numbers are the EEA's codes."""
 _NO_VALUE = re.compile(r"no ?data|missing|invalid|invld|calib\w*|down|nd|\*+", re.IGNORECASE)
-_MISSING_CODES = (9999.0, 9999.9, 99999.0)
 _HIGHEST_NEGATIVE_CODE = -9.0
 _OZONE_CODES = (999.0, 999.9)
 _MOST = {"o3": 1000.0}
@@ -217,7 +217,7 @@ def _values(table: Table, readings: _Readings, pollutant: Pollutant) -> Array:
     typed = bare.numbers(
         column,
         words=lambda text: np.nan if _NO_VALUE.fullmatch(text) else None,
-        missing_codes=_MISSING_CODES + _OZONE_CODES * (key == "o3"),
+        missing_codes=HIGH_MISSING_CODES + _OZONE_CODES * (key == "o3"),
     )
     usable = np.isin(np.arange(len(table)), readings.rows) & (typed > _HIGHEST_NEGATIVE_CODE)
     usable &= [not text.startswith("-") for text in table.texts("validity")]

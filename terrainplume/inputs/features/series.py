@@ -14,6 +14,7 @@ from terrainplume.inputs.features import odour, rates
 from terrainplume.inputs.features.inventory import POLLUTANT, widened
 from terrainplume.inputs.features.sources import Pollutant, Source
 from terrainplume.inputs.tables.headers import EMISSION, Field, Layout, names_and_units
+from terrainplume.inputs.tables.numbers import HIGH_MISSING_CODES
 from terrainplume.inputs.tables.reader import OTHER, read_table
 from terrainplume.inputs.tables.sheets import Origin
 from terrainplume.inputs.tables.table import ReadOptions, Table
@@ -26,7 +27,6 @@ EMISSIONS = Layout(
 )
 OBSERVED = Layout("observations", TIME_FIELDS)
 _NOT_OBSERVED = (-99.0, -99.9, -999.0, -999.9, -9999.0, -9999.9, -99999.0)
-_HIGH_CODES = (9999.0, 9999.9, 99999.0)
 
 
 @dataclass(frozen=True)
@@ -212,8 +212,8 @@ def read_observed(
     hour = _hour_numbers(table, weather, times, [""] * len(table))
     observed = {}
     for name, column in monitors.items():
-        values = table.numbers(column, missing_codes=_NOT_OBSERVED + _HIGH_CODES)
-        for code in np.intersect1d(table.bare_numbers(column), _HIGH_CODES):
+        values = table.numbers(column, missing_codes=_NOT_OBSERVED + HIGH_MISSING_CODES)
+        for code in np.intersect1d(table.bare_numbers(column), HIGH_MISSING_CODES):
             advice = f"If it was measured, write {code + 0.01:.2f}."
             table.assume(f"{code:g} at {name} marks a missing hour. {advice}")
         if (values < 0).any():

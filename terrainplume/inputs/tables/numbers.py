@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+HIGH_MISSING_CODES = (9999.0, 9999.9, 99999.0)
+"""Monitors and weather stations write these in place of a missing value."""
 BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "--", "–", "—", "m", "#n/a"}
 _GAPS = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 

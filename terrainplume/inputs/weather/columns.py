@@ -13,7 +13,7 @@ import numpy as np
 from terrainplume.common.arrays import Array
 from terrainplume.common.errors import InputError
 from terrainplume.inputs.tables.headers import Field, Layout
-from terrainplume.inputs.tables.numbers import values_by_mark
+from terrainplume.inputs.tables.numbers import HIGH_MISSING_CODES, values_by_mark
 from terrainplume.inputs.tables.reader import label_of, table_from
 from terrainplume.inputs.tables.sheets import (
     HEADER_SEARCH_ROWS,
@@ -31,7 +31,7 @@ from terrainplume.scenario.values import compass_bearing, time_zone
 PLACE = (Field("latitude", None, "lat"), Field("longitude", None, "lon"))
 STATION = Field("station", None, "station_id stn site site_id station_name location location_id")
 WIND_AND_TEMPERATURE = ("wind_speed", "wind_from", "temperature")
-_MISSING = (-99.0, -99.9, -999.0, -999.9, -9900.0, -9999.0, -99999.0, 9999.0, 9999.9, 99999.0)
+_MISSING = (-99.0, -99.9, -999.0, -999.9, -9900.0, -9999.0, -99999.0, *HIGH_MISSING_CODES)
 _LOGGER_MISSING = (-7999.0, -6999.0, 6999.0, 7999.0)
 _SMALL_MISSING = (999.0, 999.9)
 _LENGTHS = ("mixing_height", "ceiling", "obukhov_length")
